@@ -1,7 +1,9 @@
 """Whether a species can spread in a community that lacks it.
 
 While invaders are rare, their equations are linear, with the matrix M that the Jacobian has in
-their rows and columns. Their *growth rate* is the largest real part of an eigenvalue of M.
+their rows and columns. Their *growth rate* is the largest real part of an eigenvalue of M. Along
+a cycle M changes with time, and the rate is the logarithm of the largest Floquet multiplier of
+these equations, divided by the period. For a single invader, that is its average rate per head.
 """
 
 from __future__ import annotations
@@ -13,6 +15,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from ecoepi_lib.analysis.dynamics.cycles.floquet import invasions
+from ecoepi_lib.analysis.dynamics.cycles.orbits import DEGREE, INTEGRALS
+from ecoepi_lib.analysis.dynamics.cycles.results import Cycle
+from ecoepi_lib.analysis.equilibria.newton import NumericField
 from ecoepi_lib.analysis.equilibria.results import Equilibrium
 from ecoepi_lib.analysis.symbolic import jacobian, solve_support, state_values
 from ecoepi_lib.errors import ModelError
@@ -94,8 +100,29 @@ def dominant(matrix: sp.Matrix) -> sp.Expr:
     return (trace + sp.sqrt(trace**2 - 4 * determinant)) / 2
 
 
-def invasion_rates(model: Model, at: Resident) -> dict[str, Any]:
-    """Return the growth rate, while rare, of each species that is absent from an equilibrium.
+def _along_cycle(model: Model, cycle: Cycle) -> dict[str, float]:
+    """Return the invaders' rates. The cycle may come from a model that lacks the invaders."""
+    require_autonomous(model)
+    states = np.zeros((len(cycle.t), len(model.states)))
+    for name in model.select(cycle.support):
+        states[:, model.states.index(name)] = cycle[name]
+    field, durations = NumericField(model), np.diff(cycle.t[::DEGREE])
+    rates, sizes, _ = field(states[1:])
+    lengths, rates = durations[:, None], rates.reshape(len(durations), DEGREE, -1)
+    misses = np.diff(states[::DEGREE], axis=0) - lengths * (INTEGRALS[-1] @ rates)
+    if (abs(misses) > 1e-6 * (np.ptp(states, axis=0) + lengths * sizes[::DEGREE])).any():
+        raise ModelError(
+            "The cycle is not a solution of this model. Find it again at the model's own parameter"
+            " values, with find_cycles."
+        )
+    absent = [k for k, name in enumerate(model.states) if name not in cycle.support]
+    found = invasions(field, states[1:], durations, absent)
+    growth = {k: values[0].real for group, values in found.items() for k in group}
+    return {model.states[k]: float(growth[k] / cycle.period) for k in absent}
+
+
+def invasion_rates(model: Model, at: Resident | Cycle) -> dict[str, Any]:
+    """Return the growth rate, while rare, of each species that is absent from a community.
 
     Classes that produce each other, such as young and adults, share one rate.
 
@@ -103,10 +130,11 @@ def invasion_rates(model: Model, at: Resident) -> dict[str, Any]:
     ----------
     model : Model
         The model, whose equations must not depend on time.
-    at : Equilibrium, sequence, str or mapping
-        An `Equilibrium`, or one number for each state, which give floats. Or the species present,
-        as in ``"x z"``, or a mapping from states to formulas, which give SymPy expressions. Where
-        the equilibrium has no closed form, its coordinates stay in them as symbols.
+    at : Equilibrium, Cycle, sequence, str or mapping
+        An `Equilibrium`, a `Cycle`, or one number for each state, which give floats. Or the species
+        present, as in ``"x z"``, or a mapping from states to formulas, which give SymPy
+        expressions. Where the equilibrium has no closed form, its coordinates stay in them as
+        symbols. For a cycle, the rate is the long-run average over many periods.
 
     Returns
     -------
@@ -116,8 +144,8 @@ def invasion_rates(model: Model, at: Resident) -> dict[str, Any]:
     Raises
     ------
     ModelError
-        If there is no such equilibrium, or if formulas are asked for and more than two classes
-        invade together.
+        If there is no such equilibrium, if the cycle does not solve this model's equations, or if
+        formulas are asked for and more than two classes invade together.
 
     Examples
     --------
@@ -132,6 +160,8 @@ def invasion_rates(model: Model, at: Resident) -> dict[str, Any]:
     >>> ee.invasion_rates(model, ee.find_equilibria(model).on("S")[0])
     {'I': 1.5}
     """
+    if isinstance(at, Cycle):
+        return _along_cycle(model, at)
     values = resident(model, at)
     absent = [k for k, x in enumerate(model.symbols) if values[x] == 0]
     matrix = jacobian(with_exponents(model, values)).extract(absent, absent).xreplace(values)

@@ -10,13 +10,16 @@ import sympy as sp
 from scipy.optimize import brentq
 
 from ecoepi_lib.analysis.dynamics.arrival import state_units
+from ecoepi_lib.analysis.dynamics.cycles.results import Cycle
 from ecoepi_lib.analysis.dynamics.fate import Limit, follow, time_unit
-from ecoepi_lib.analysis.dynamics.simulation import DIVERGED, Run, simulate
+from ecoepi_lib.analysis.dynamics.motion import HETEROCLINIC, UNBOUNDED
+from ecoepi_lib.analysis.dynamics.simulation import Run, simulate
 from ecoepi_lib.analysis.equilibria.find import find_equilibria
 from ecoepi_lib.claims.end_states import Changes
 from ecoepi_lib.claims.engine.cases import Case, Instance
 from ecoepi_lib.claims.finding import (
     COMPUTED,
+    CORRECTED,
     PROVED,
     REFUTED,
     REPRODUCED,
@@ -180,14 +183,22 @@ def _period(model: Model, start: Array, rates: Array, t_end: float) -> float | N
 
 
 def _leaves_for_good(limit: Limit, start: Array, units: Array) -> bool:
-    """Tell whether a run diverges, or comes to rest clearly away from its start.
+    """Tell whether a run grows, lingers ever longer, or comes to rest clearly away from its start.
 
     Beside an equilibrium that is not stable, a small closed orbit can pass for rest.
     """
     stable = limit.equilibrium is not None and limit.equilibrium.stability == "stable"
     sizes = np.where(limit.state > 0, limit.state, 0 if stable else units / 1000)
     away = (abs(limit.state - start) > (1e-5 if stable else 0.05) * sizes).any()
-    return limit.kind == DIVERGED or (limit.settled and bool(away))
+    return limit.behaviour in (UNBOUNDED, HETEROCLINIC) or (limit.settled and bool(away))
+
+
+def _is_off(cycle: Cycle, start: Array) -> bool:
+    """Tell whether a start clearly does not lie on a cycle, allowing for the gaps in its path."""
+    widths = np.ptp(cycle.states, axis=0)
+    strides = abs(np.diff(cycle.states, axis=0))
+    beside = abs(cycle.states[1:] - start) <= 2 * strides + 1e-3 * widths + _ERROR * abs(start)
+    return not beside[:, [name in cycle.support for name in cycle.model.states]].all(axis=1).any()
 
 
 @unless_rounded
@@ -220,15 +231,17 @@ def check_periodic(
         Whether a run that never moves counts as periodic.
     t_end : float, optional
         How long to wait for a return. In a model that is very fast or very slow, a return is
-        also sought for this many of its own units of time.
+        also sought for this many of its own units of time. A run that is found to end on a cycle
+        is given one whole period, however long that is.
     statement : str, optional
         The claim in words. The default is made from the arguments.
 
     Returns
     -------
     Finding
-        It is ``refuted`` if the run diverges or comes to rest elsewhere. It is ``unproven`` if the
-        run fails, or keeps moving but has not come back.
+        It is ``corrected`` if the run does not return, but approaches a cycle. It is ``refuted``
+        if the run comes to rest elsewhere, grows without bound or approaches a heteroclinic cycle.
+        Otherwise it is ``unproven``, also for apparent chaos, which may hide a very long period.
 
     Raises
     ------
@@ -262,14 +275,29 @@ def check_periodic(
     if not all(rate.is_real for rate in rates):
         raise ModelError(f"{ref}: the equations are undefined at the start. Choose another.")
     found = find_equilibria(model)
+
+    def returning(horizon: float) -> Finding | None:
+        if (period := _period(model, state, np.array(rates, dtype=float), horizon)) is None:
+            return None
+        evidence = (
+            f"The run returns to its start after the time {text.number(period)}, to within a"
+            " millionth of each state's swing."
+        )
+        return Finding(ref, statement, REPRODUCED, evidence)
+
     for horizon in sorted({t_end, t_end * time_unit(found, state)}):
-        if period := _period(model, state, np.array(rates, dtype=float), horizon):
-            evidence = (
-                f"The run returns to its start after the time {text.number(period)}, to within a"
-                " millionth of each state's swing."
-            )
-            return Finding(ref, statement, REPRODUCED, evidence)
+        if finding := returning(horizon):
+            return finding
     limit = follow(found, state)
+    if cycle := limit.cycle:
+        if finding := returning(1.5 * cycle.period):
+            return finding
+        if _is_off(cycle, state):
+            evidence = (
+                "The start does not lie on a closed orbit. With “tends to a periodic solution” in"
+                f" place of “is periodic”, the claim holds: the run {limit}."
+            )
+            return Finding(ref, statement, CORRECTED, evidence, shown)
     gone = _leaves_for_good(limit, state, state_units(found, state[None]))
     verdict = REFUTED if gone else UNPROVEN
     evidence = f"The run {limit}, and no return to its start was found."

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy as sp
+from scipy import special
 from sympy.printing.pycode import PythonCodePrinter
 
 Function = Callable[..., Any]
@@ -44,7 +45,7 @@ def _generate(arguments: Sequence[Any], formulas: Sequence[sp.Expr], *modules: A
 
 def array_function(symbols: Symbols, formulas: Sequence[sp.Expr]) -> Function:
     """Return a function that takes an array for each symbol, and lists the formulas' values."""
-    return _generate(symbols, formulas, "numpy")
+    return _generate(symbols, formulas, {"exprel": special.exprel}, "numpy")
 
 
 def precise_function(symbols: Symbols, formulas: Sequence[sp.Expr], context: Any) -> Function:

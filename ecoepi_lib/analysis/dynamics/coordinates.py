@@ -15,7 +15,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import sympy as sp
 
-from ecoepi_lib.formula.numeric import Function, rate_function, with_exprel
+from ecoepi_lib.formula.numeric import Function, array_function, rate_function, with_exprel
 from ecoepi_lib.model import TIME, Array, Model
 
 ZERO, LOG, RISING, PLAIN = "zero", "log", "rising", "plain"
@@ -53,6 +53,11 @@ class Coordinates:
     def function(self) -> Function:
         """The rates as a function of a time, a list of coordinates and a list of parameters."""
         return rate_function(TIME, self.symbols, self.parameters, self.rates)
+
+    @cached_property
+    def array_function(self) -> Function:
+        """The rates as a function of an array for each coordinate, and then each parameter."""
+        return array_function((*self.symbols, *self.parameters), self.rates)
 
     def rates_at(self, t: float, u: Array, values: list[float]) -> Array:
         """Return the rates, which are NaN where the equations are undefined."""

@@ -20,6 +20,15 @@ from ecoepi_lib.analysis.dynamics.arrival import (
     state_units,
 )
 from ecoepi_lib.analysis.dynamics.coordinates import choose_coordinates, parameter_values
+from ecoepi_lib.analysis.dynamics.cycles.results import Cycle
+from ecoepi_lib.analysis.dynamics.motion import (
+    CHAOS,
+    HETEROCLINIC,
+    REST,
+    UNBOUNDED,
+    Motion,
+    classify,
+)
 from ecoepi_lib.analysis.dynamics.simulation import COMPLETE, DIVERGED, Run, Stepper
 from ecoepi_lib.analysis.equilibria.find import find_equilibria
 from ecoepi_lib.analysis.equilibria.results import Equilibria, Equilibrium, ReadOnly, present
@@ -28,6 +37,10 @@ from ecoepi_lib.model import Array, Model, Start, require_autonomous, require_ti
 
 _FIRST, _LAST = 2, 8  # the powers of ten of the first and last times at which a run is examined
 _STEPS = 200_000  # a weakly damped oscillation takes many
+_MOVING = {
+    HETEROCLINIC: "appears to approach a heteroclinic cycle",
+    UNBOUNDED: "appears to grow without bound",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +60,15 @@ class Limit(ReadOnly, text.Tabular):
         How far the run was followed.
     equilibrium
         The isolated `Equilibrium` that was reached, if any. It may be a `singular` point.
+    behaviour
+        What the run does in the end: ``"rest"``, ``"cycle"``, ``"chaos"``, ``"heteroclinic"``
+        (it visits several equilibria in turn, and stays ever longer at each), ``"unbounded"``, or
+        ``"undecided"`` if none of these was recognised.
+    cycle
+        The `Cycle` that the run is on or approaches, if any.
+    exponent
+        For chaos, an estimate of the largest Lyapunov exponent, which is the average rate at which
+        two close runs part.
 
     Examples
     --------
@@ -62,6 +84,14 @@ class Limit(ReadOnly, text.Tabular):
     support: tuple[str, ...]
     t: float
     equilibrium: Equilibrium | None = None
+    behaviour: str = REST
+    cycle: Cycle | None = None
+    exponent: float | None = None
+
+    @property
+    def period(self) -> float | None:
+        """The period of the cycle that the run is on or approaches, if any."""
+        return self.cycle.period if self.cycle else None
 
     @property
     def settled(self) -> bool:
@@ -74,8 +104,14 @@ class Limit(ReadOnly, text.Tabular):
         return self.equilibrium is not None and self.equilibrium.singular
 
     def __str__(self) -> str:
+        if self.kind == DIVERGED:
+            return "diverges"
+        if self.cycle:
+            return f"ends on a cycle of period {text.number(self.cycle.period)}"
+        if self.behaviour == CHAOS:
+            return f"appears chaotic (Lyapunov exponent {text.number(self.exponent or 0, 2)})"
         if not self.settled:
-            return "diverges" if self.kind == DIVERGED else "keeps moving"
+            return _MOVING.get(self.behaviour, "keeps moving with no recognised pattern")
         if self.singular:
             return f"tends to the singular point {text.point(self.state)}"
         where = " on a continuum" if self.kind == "continuum" else ""
@@ -102,7 +138,7 @@ def find_limit(model: Model, start: Start | None = None, *, max_steps: int = _ST
     Returns
     -------
     Limit
-        Where the run ends up, or that it diverges or keeps moving.
+        Where the run ends up, and its ``behaviour`` if it does not come to rest.
 
     Raises
     ------
@@ -119,6 +155,13 @@ def find_limit(model: Model, start: Start | None = None, *, max_steps: int = _ST
     tends to (1)
     >>> print(ee.find_limit(allee, [0.29]))
     tends to (0)
+
+    A run that does not come to rest is classified too.
+
+    >>> rich = ee.Model.from_text("x' = x*(1 - x/4 - y/(1 + x)) \\n y' = y*(x/(1 + x) - 0.5)")
+    >>> limit = ee.find_limit(rich, (1, 1), max_steps=5000)
+    >>> limit.behaviour, round(limit.period, 4)
+    ('cycle', 18.4363)
     """
     require_autonomous(model)
     state = model.state(start)
@@ -169,11 +212,12 @@ def follow(found: Equilibria, start: Array, max_steps: int = _STEPS) -> Limit:
     """Do the work of `find_limit`, for a model whose equilibria are known."""
     stepper, seen = Stepper(found.model, start, max_steps), start[None]
     units = state_units(found, seen)
-    horizons = _horizons(found, start)
+    horizons, windows = _horizons(found, start), []
     for end in horizons:
         run = stepper.advance(end, np.linspace(end / 2, end, 8))
         if run.status != COMPLETE:
             break
+        windows.append(run.states)
         units = state_units(found, seen := np.vstack((seen, run.states)))
         limit = _limit_reached(found, run, ARRIVED, units)
         # Beside a singular point the ratios of the rare species still matter, and as they drift a
@@ -183,10 +227,16 @@ def follow(found: Equilibria, start: Array, max_steps: int = _STEPS) -> Limit:
     else:
         if limit := _limit_reached(found, run, CONVERGING, units):
             return limit
-    kind = DIVERGED if run.status == DIVERGED else "unsettled"
-    alive = (run.log10.max(axis=0) > np.log10(units) - 12) | (run.log10[-1] > run.log10[0])
+    kind, motion, logs = DIVERGED, Motion(UNBOUNDED), run.log10
+    if run.status != DIVERGED:
+        steps = max_steps - stepper.steps_left
+        kind, motion = "unsettled", classify(found, stepper, windows, steps)
+    if motion.behaviour == HETEROCLINIC:  # a species may be in one of its troughs just now
+        logs = np.array_split(stepper.trail().log10, 2)[1]
+    alive = (logs.max(axis=0) > np.log10(units) - 12) | (logs[-1] > logs[0])
     support = tuple(name for name, kept in zip(found.model.states, alive, strict=True) if kept)
-    return Limit(kind, run.final, support, float(run.t[-1]))
+    support = motion.cycle.support if motion.cycle else support
+    return Limit(kind, run.final, support, float(run.t[-1]), None, *motion)
 
 
 def _limit_reached(found: Equilibria, run: Run, near: Nearness, units: Array) -> Limit | None:

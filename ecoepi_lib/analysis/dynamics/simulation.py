@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import warnings
 from bisect import bisect_left
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -35,6 +36,7 @@ from ecoepi_lib.model import Array, Model, Start, require_model, require_tied_st
 
 COMPLETE, DIVERGED, FAILED = "complete", "diverged", "failed"
 _RESTARTS = 60
+_TRAIL = 20_000  # the number of its last steps that a run remembers
 _SINGULAR = "the equations are singular or undefined just ahead"
 _CRAWL = 600  # this many steps that change almost nothing are too short
 _STALL = 20_000  # this many steps must advance the time by one part in a million
@@ -196,7 +198,9 @@ class Stepper:
         self.model, self.start, self.steps_left, self.t = model, start, max_steps, 0.0
         self._values = parameter_values(model)
         self._rows: list[tuple[float, Coordinates, Array]] = []
+        self._trail: deque[tuple[float, Coordinates, Array]] = deque(maxlen=_TRAIL)
         self._set_state(start)
+        self._trail.append((0.0, self.coordinates, self.u))
         if not np.isfinite(self._rates(0.0, self.u)).all():
             raise ModelError(
                 f"The equations are undefined at the start {text.point(start)}: look for a"
@@ -236,6 +240,7 @@ class Stepper:
         max_step = (end - self.t) / FEWEST_STEPS if short else np.inf
         try:
             for origin, solver in self._steps(end, max_step):
+                self._trail.append((self.t, self.coordinates, self.u))
                 if grid is None:
                     self._record(self.t, self.u)
                 elif done < len(grid) and grid[done] <= self.t:
@@ -251,10 +256,19 @@ class Stepper:
             for t in [end] if grid is None else grid:
                 self._record(t, self.u)
             self.t = end
-        stretches = groupby(self._rows, key=lambda row: row[1])
+        return self._run(self._rows, status, message)
+
+    def trail(self) -> Run:
+        """Return the states after each of the latest steps."""
+        return self._run(self._trail, COMPLETE, "")
+
+    def _run(
+        self, recorded: Sequence[tuple[float, Coordinates, Array]], status: str, message: str
+    ) -> Run:
+        stretches = groupby(recorded, key=lambda row: row[1])
         parts = [used.decode(np.array([row[2] for row in rows])) for used, rows in stretches]
         states, log10 = map(np.concatenate, zip(*parts, strict=True))
-        t = np.array([row[0] for row in self._rows])
+        t = np.array([row[0] for row in recorded])
         if t[0] == 0:
             states[0] = self.start
         return Run(self.model, t, states, log10, status, message)

@@ -145,13 +145,18 @@ class NumericField:
                 x = x * np.exp(np.nan_to_num(rates / sizes).clip(-1, 1))
         return x
 
+    def slopes(self, x: Array) -> Array:
+        """Return the Jacobians. Where a derivative is undefined, it is taken just inside."""
+        matrices = self(x)[2]
+        if (undefined := ~np.isfinite(matrices).all(axis=(1, 2))).any():
+            largest = x.max(axis=1, keepdims=True)
+            inside = np.where(x > 0, x, 1e-30 * np.where(largest, largest, 1))[undefined]
+            matrices[undefined] = np.nan_to_num(self(inside)[2], posinf=1e150, neginf=-1e150)
+        return matrices
+
     def spectrum(self, state: Array) -> Any:
-        """Return the eigenvalues. Where a derivative is undefined, it is taken just inside."""
-        matrix = self(state[None])[2][0]
-        if not np.isfinite(matrix).all():
-            inside = np.where(state > 0, state, 1e-30 * (state.max() or 1))
-            matrix = np.nan_to_num(self(inside[None])[2][0], posinf=1e150, neginf=-1e150)
-        return np.linalg.eigvals(matrix).astype(complex)
+        """Return the eigenvalues at one state."""
+        return np.linalg.eigvals(self.slopes(state[None])[0]).astype(complex)
 
 
 def least_step(matrices: Array, targets: Array) -> Array:

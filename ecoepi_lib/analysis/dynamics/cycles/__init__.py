@@ -1,0 +1,1 @@
+"""Periodic solutions: how they are computed, how stable they are, and how they are found."""
