@@ -4,9 +4,12 @@ The checkers are in `ecoepi_lib.claims`, plots in `ecoepi_lib.display`, and the 
 `ecoepi_lib.papers`. A name is public if one of these four modules lists it in ``__all__``.
 """
 
+from ecoepi_lib.analysis.bifurcation.boundaries import Boundaries, find_boundaries
 from ecoepi_lib.analysis.bifurcation.communities import CommunityMap, map_communities
 from ecoepi_lib.analysis.bifurcation.diagram import Diagram, find_bifurcations
 from ecoepi_lib.analysis.bifurcation.results import Bifurcation
+from ecoepi_lib.analysis.dynamics.cycles.results import Cycle
+from ecoepi_lib.analysis.dynamics.cycles.search import find_cycles
 from ecoepi_lib.analysis.dynamics.ensemble import Ensemble, simulate_ensemble
 from ecoepi_lib.analysis.dynamics.fate import Limit, find_limit
 from ecoepi_lib.analysis.dynamics.simulation import Run, simulate
@@ -34,8 +37,10 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Bifurcation",
+    "Boundaries",
     "CommunityMap",
     "Continuum",
+    "Cycle",
     "Diagram",
     "Ensemble",
     "Equilibria",
@@ -52,6 +57,8 @@ __all__ = [
     "eliminate",
     "face_equations",
     "find_bifurcations",
+    "find_boundaries",
+    "find_cycles",
     "find_equilibria",
     "find_limit",
     "fix_totals",

@@ -46,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--json", action="store_true", dest="as_json", help="write JSON")
     sub.set_defaults(run=audit.run)
 
-    sub = command("analyse", "Find a model's equilibria, their stability, and bifurcations.")
+    sub = command("analyse", "Find a model's equilibria, cycles and bifurcations.")
     # Left to itself, argparse takes -1e-3 and -1/2 for options.
     vars(sub)["_negative_number_matcher"] = re.compile(r"-\.?\d")
     sub.add_argument("file", metavar="FILE", help="an XPPAUT .ode file or an SBML file")
@@ -61,8 +61,16 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--vary",
         nargs=3,
+        action="append",
+        default=[],
         metavar=("NAME", "LOW", "HIGH"),
-        help="find the bifurcations as this parameter goes from LOW to HIGH",
+        help="find the bifurcations as this parameter goes from LOW to HIGH; given twice,"
+        " trace their curves over the two parameters",
+    )
+    sub.add_argument(
+        "--cycles",
+        action="store_true",
+        help="search for cycles, and follow them along one --vary",
     )
     sub.add_argument(
         "--infected",
@@ -72,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "--plot",
         metavar="FILE",
-        help="save the diagram of --vary, or else the run from the model's start (png, pdf, svg)",
+        help="save the picture of --vary, or else the run from the model's start (png, pdf, svg)",
     )
     sub.add_argument("--encoding", metavar="NAME", help="the file's code page, such as cp1253")
     sub.set_defaults(run=analyse.run)

@@ -1,4 +1,4 @@
-"""``ecoepi analyse``: the equilibria and bifurcations of a model in a file."""
+"""``ecoepi analyse``: the equilibria, cycles and bifurcations of a model in a file."""
 
 from __future__ import annotations
 
@@ -23,12 +23,16 @@ _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 def run(
     file: str,
     settings: Sequence[str],
-    vary: Sequence[str] | None,
+    vary: Sequence[Sequence[str]],
+    cycles: bool,
     plot: str | None,
     encoding: str | None,
     infected: str | None,
 ) -> None:
-    """Print a model's equilibria and, on request, its bifurcations, and save a plot."""
+    """Print a model's equilibria and, on request, its cycles and bifurcations, and save a plot."""
+    ranges = {name: ends for name, *ends in vary}  # as with --set, the last word on a name counts
+    if len(ranges) > 2:
+        raise ModelError(f"--vary takes one or two parameters, but got {text.listing(ranges)}.")
     model = ee.read_model(file, encoding=encoding)
     for setting in settings:
         name, equals, value = map(str.strip, setting.partition("="))
@@ -42,14 +46,15 @@ def run(
             f"A run needs a start for {text.listing(unset)}. Add a line such as"
             f" 'init {unset[0]}=1' to {file}, or plot a diagram with --vary."
         )
-    if uses_time(model) and (vary or not picture):
+    if uses_time(model) and (vary or cycles or not picture):
         raise ModelError(
             f"The equations in {file} depend on time, so they have no equilibria to find."
-            " Replace the forcing by a parameter, or use --plot without --vary to draw a run."
+            " Replace the forcing by a parameter, or use --plot alone to draw a run."
         )
-    if vary and (varied := confine(model, vary[0].split())).needs_start:
+    if vary and (varied := confine(model, " ".join(ranges).split())).needs_start:
         raise ModelError(text.plain(varied.note))
-    diagram = ee.find_bifurcations(model, *vary) if vary else None
+    diagram = ee.find_bifurcations(model, *vary[-1], cycles=cycles) if len(ranges) == 1 else None
+    boundaries = ee.find_boundaries(model, ranges) if len(ranges) == 2 else None
 
     print(f"States: {', '.join(model.states)}")
     print(f"Parameters: {text.plain(text.assignments(model.parameters)) or 'none'}", flush=True)
@@ -66,14 +71,20 @@ def run(
         if found.continua:
             print_outbreak(confined, model)
         print_reproduction(model, confined, found, classes)
+    if cycles:
+        print(f"\nCycles (not certified)\n{ee.find_cycles(model)!r}")
+    if boundaries:
+        print(f"\nBoundaries (not certified)\n{boundaries!r}")
     if diagram:
         low, high = text.number(diagram.low, 7), text.number(diagram.high, 7)
         span = f"{diagram.name} from {low} to {high}"
         print(f"\nBifurcations for {span} ({_standing(diagram.certified)})\n{diagram!r}")
         print(f"\nRegimes\n{diagram.regimes!r}")
+        if cycles:
+            print(f"\nBranches of cycles (not certified)\n{diagram.cycles!r}")
     if picture:
         print(flush=True)
-        _plot(model, diagram, picture)
+        _plot(model, diagram or boundaries, picture)
 
 
 def _standing(certified: bool) -> str:
@@ -93,7 +104,7 @@ def _picture(plot: str, file: str) -> Path:
     return path
 
 
-def _plot(model: ee.Model, diagram: ee.Diagram | None, path: Path) -> None:
+def _plot(model: ee.Model, diagram: ee.Diagram | ee.Boundaries | None, path: Path) -> None:
     import matplotlib
 
     matplotlib.use("agg")

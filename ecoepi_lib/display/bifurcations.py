@@ -1,31 +1,36 @@
-"""Bifurcation diagrams, and maps of the stable community."""
+"""Bifurcation diagrams."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
-from ecoepi_lib.analysis.bifurcation.communities import CommunityMap
-from ecoepi_lib.analysis.bifurcation.diagram import Diagram, spans_decades
-from ecoepi_lib.display import grids, time_series
+from ecoepi_lib.analysis.bifurcation.diagram import Diagram
+from ecoepi_lib.analysis.bifurcation.paths import spans_decades
+from ecoepi_lib.analysis.bifurcation.results import Bifurcation
+from ecoepi_lib.display import time_series
 from ecoepi_lib.display.style import style
 from ecoepi_lib.display.time_series import Look
-from ecoepi_lib.formula.latex import name_latex
 
 _LINES: dict[str, dict[str, Any]] = {
     "stable": {"linestyle": "-", "linewidth": 2.4, "zorder": 3},
     "unstable": {"linestyle": "--", "linewidth": 1.0, "color": "#888888"},
     "non-hyperbolic": {"linestyle": "-.", "linewidth": 1.6, "zorder": 3},
 }
-_MARKS = {"fold": ("fold", "s"), "branch": ("branch point", "o"), "hopf": ("Hopf point", "^")}
+_MARKS = {
+    "fold": ("fold", "s"),
+    "branch": ("branch point", "o"),
+    "hopf": ("Hopf point", "^"),
+    "cycle fold": ("fold of cycles", "D"),
+    "cycle branch": ("invasion of a cycle", "X"),
+    "period doubling": ("period doubling", "v"),
+    "torus": ("torus point", "h"),
+}
+_UNSTABLE_CYCLE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.3}
 _MARK: dict[str, Any] = {"linestyle": "none", "markersize": 6, "markerfacecolor": "white"}
 _ATTRACTING: dict[str, Any] = {"color": "black", "zorder": 5}
 _FAINT: dict[str, Any] = {"color": "#888888", "markersize": 4, "zorder": 4}
@@ -57,6 +62,16 @@ def plot_diagram(
     return figure
 
 
+def _height(diagram: Diagram, point: Bifurcation, k: int) -> float:
+    """Return where to mark a point: at its equilibrium, or at the top of its cycle."""
+    for family in diagram.cycles or ():
+        for row in np.flatnonzero(
+            (family.values == point.value) & (family.periods == point.period)
+        ):
+            return family.highs[row, k]
+    return point.state[k]
+
+
 def _draw(ax: Axes, diagram: Diagram, k: int, colour: str, top: float | None) -> dict[str, Any]:
     entries: dict[str, Any] = {}
     levels, unstable = [0.0], [0.0]
@@ -72,48 +87,21 @@ def _draw(ax: Axes, diagram: Diagram, k: int, colour: str, top: float | None) ->
     for orbit in diagram.oscillations:
         low, high = orbit.lows[:, k], orbit.highs[:, k]
         ax.fill_between(orbit.values, low, high, color=colour, alpha=0.25, linewidth=0)
-        entries["oscillation"] = {"linewidth": 8, "alpha": 0.25, "solid_capstyle": "butt"}
+        entries["stable cycle"] = {"linewidth": 8, "alpha": 0.25, "solid_capstyle": "butt"}
         levels.append(high.max())
+    for family in diagram.cycles or ():
+        for rows in (rows for stable, rows in family.stretches() if not stable):
+            for edge in (family.lows, family.highs):
+                ax.plot(family.values[rows], edge[rows, k], color=colour, **_UNSTABLE_CYCLE)
+            entries["unstable cycle"] = _UNSTABLE_CYCLE
+            unstable.append(family.highs[rows, k].max())
     for point in diagram.points:
         label, marker = _MARKS[point.kind]
         entries[label] = {"marker": marker, **_MARK}
         emphasis = _ATTRACTING if point.attracting else _FAINT
-        ax.plot(point.value, point.state[k], **entries[label] | emphasis)
+        ax.plot(point.value, _height(diagram, point, k), **entries[label] | emphasis)
         levels.append(point.state[k] if point.attracting else 0.0)
     wanted, others = (max(filter(np.isfinite, group)) for group in (levels, unstable))
     height = top or max(wanted, min(others, 3 * wanted or others)) or 1.0
     ax.set_ylim(-0.05 * height, 1.08 * height)
     return entries
-
-
-def plot_map(found: CommunityMap, look: Look | None = None) -> Figure:
-    """Colour each cell of a map by its stable community."""
-    look = look or Look()
-    labels = sorted(set(found.labels.flat), key=lambda label: (len(label), label))
-    fills = cycle(grids.AREAS)
-    special = {
-        "none": {"facecolor": "white", "hatch": "..."},
-        "several": {"facecolor": "#DDDDDD", "hatch": "xxx"},
-    }
-    with style():
-        figure, ax = plt.subplots(figsize=(7.2, 4.0))
-        xs, ys = found.values
-        ax.set(xscale=grids.scale(xs), yscale=grids.scale(ys))
-        edges = grids.edges(xs), grids.edges(ys)
-        handles: list[Any] = []
-        for label in sorted(labels, key=lambda label: label in special):
-            fill: dict[str, Any] = special.get(label) or {"facecolor": next(fills)}
-            fill = {**fill, "edgecolor": "#777777", "linewidth": 0}
-            cells = np.ma.masked_where(label != found.labels.T, np.ones(found.labels.T.shape))
-            colours = ListedColormap([fill["facecolor"]])  # pcolor fills from its map alone
-            ax.pcolor(*edges, cells, cmap=colours, antialiased=False, **fill)
-            names = ", ".join(f"${name_latex(name)}$" for name in label.split())
-            words = label if label in (*special, "nobody") else names
-            handles.append(Patch(label=words, **fill))
-        x, y = (float(found.model.parameters[name.split()[0]]) for name in found.names)
-        if xs[0] <= x <= xs[-1] and ys[0] <= y <= ys[-1]:
-            handles += ax.plot(x, y, "k*", markersize=10, clip_on=False, label="the model's values")
-        ax.set(xlabel=look.label(found.names[0]), ylabel=look.label(found.names[1]))
-        ax.grid(visible=False)
-        figure.legend(handles=handles, loc="outside right center", title="Stable community")
-    return figure

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ecoepi_lib.display import Look
 
 _WORDS = ("none", "several", "nobody")
+Stable = tuple[tuple[str, ...], ...]  # the species present at each stable equilibrium
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +51,8 @@ class CommunityMap(ReadOnly, text.Tabular):
         The model, which gives the values of the other parameters.
     note
         Why the map is not certified, and within which conserved totals it was drawn.
+    stable
+        ``stable[i][j]`` holds the species at each of the stable equilibria there.
 
     Examples
     --------
@@ -70,19 +73,21 @@ class CommunityMap(ReadOnly, text.Tabular):
     labels: NDArray[np.str_]
     certified: bool
     note: str = ""
+    stable: tuple[tuple[Stable, ...], ...] = ()
 
     def plot(self, *, look: Look | None = None) -> Figure:
-        """Draw the map.
+        """Draw the map, with the curves of `find_boundaries` between its regions.
 
         Parameters
         ----------
         look
-            The labels of the two parameters.
+            The labels of the states and of the two parameters.
 
         Returns
         -------
         matplotlib.figure.Figure
-            The plane of the two parameters, coloured by the stable community.
+            The plane of the two parameters, in which each region is coloured and named by its
+            stable community.
 
         Examples
         --------
@@ -95,7 +100,7 @@ class CommunityMap(ReadOnly, text.Tabular):
         >>> found = ee.map_communities(model, {"K": [0.5, 2, 4], "d": [0.5, 0.9]})
         >>> figure = found.plot()
         """
-        from ecoepi_lib.display.bifurcations import plot_map
+        from ecoepi_lib.display.community_map import plot_map
 
         return plot_map(self, look)
 
@@ -107,17 +112,33 @@ class CommunityMap(ReadOnly, text.Tabular):
         return text.Table(("Stable community", "Grid points"), rows, self.note)
 
 
+def stable_at(model: Model, changes: Mapping[str, Number]) -> tuple[Stable, bool]:
+    """Return the stable communities at some parameter values, and whether that is certified."""
+    found = find_equilibria(model.with_parameters(**changes))
+    return tuple(point.support for point in found.stable), found.certified
+
+
 def _column(
     model: Model, names: list[str], second: list[Fraction], first: Fraction
-) -> tuple[list[str], bool]:
-    labels, certified = [], True
-    for value in second:
-        changes = dict.fromkeys(names[0].split(), first) | dict.fromkeys(names[1].split(), value)
-        found = find_equilibria(model.with_parameters(**changes))
-        stable = [" ".join(point.support) or "nobody" for point in found.stable]
-        labels.append("several" if len(stable) > 1 else stable[0] if stable else "none")
-        certified &= found.certified
-    return labels, certified
+) -> tuple[tuple[Stable, ...], bool]:
+    fixed = dict.fromkeys(names[0].split(), first)
+    found = [stable_at(model, fixed | dict.fromkeys(names[1].split(), value)) for value in second]
+    return tuple(stable for stable, _ in found), all(certified for _, certified in found)
+
+
+def _label(stable: Stable) -> str:
+    if len(stable) == 1:
+        return " ".join(stable[0]) or "nobody"
+    return "several" if stable else "none"
+
+
+def require_two_axes(given: object, example: str) -> None:
+    """Refuse anything but a mapping whose keys name two different parameters."""
+    if not isinstance(given, Mapping) or [isinstance(k, str) for k in given] != [True, True]:
+        raise ModelError(f"A map needs two parameters with their values: {example}.")
+    first, second = given
+    if set(first.split()) & set(second.split()):
+        raise ModelError(f"The two axes, '{first}' and '{second}', share a parameter.")
 
 
 def map_communities(
@@ -160,11 +181,8 @@ def map_communities(
     [['x', 'x'], ['x y', 'x'], ['none', 'x']]
     """
     require_autonomous(model)
-    if not isinstance(grid, Mapping) or len(grid) != 2:
-        raise ModelError("A map needs two parameters with their values: {'a': [...], 'b': [...]}.")
+    require_two_axes(grid, "{'a': [...], 'b': [...]}")
     names, axes = list(grid), []
-    if set(names[0].split()) & set(names[1].split()):
-        raise ModelError(f"The two axes, '{names[0]}' and '{names[1]}', share a parameter.")
     for name, given in grid.items():
         numbers = given if isinstance(given, Iterable) and not isinstance(given, str) else []
         values = sorted(
@@ -176,11 +194,12 @@ def map_communities(
         axes.append(values)
     confined = confine(model, " ".join(names).split())
     columns = share(partial(_column, confined.model, names, axes[1]), axes[0], executor)
-    labels, certified = zip(*progress(columns, "map", len(axes[0])), strict=True)
+    stable, certified = zip(*progress(columns, "map", len(axes[0])), strict=True)
+    labels = np.array([list(map(_label, column)) for column in stable])
     arrays = tuple(np.array(values, dtype=float) for values in axes)
     notes = [
         confined.note,
         "" if all(certified) else "Some equilibria come from a numerical search.",
     ]
     complete, note = all(certified) and not confined.needs_start, " ".join(filter(None, notes))
-    return CommunityMap(confined.shown, tuple(names), arrays, np.array(labels), complete, note)
+    return CommunityMap(confined.shown, tuple(names), arrays, labels, complete, note, stable)

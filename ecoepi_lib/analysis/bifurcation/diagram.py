@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,9 +14,16 @@ import numpy as np
 from ecoepi_lib.algebra.polynomials import NotRational, TooCostly
 from ecoepi_lib.analysis.bifurcation.algebraic import exact_diagram, typical, with_value
 from ecoepi_lib.analysis.bifurcation.continuation import numerical_diagram
+from ecoepi_lib.analysis.bifurcation.cycle_branches import Follower
 from ecoepi_lib.analysis.bifurcation.hopf import lyapunov_coefficient
-from ecoepi_lib.analysis.bifurcation.oscillations import oscillations
-from ecoepi_lib.analysis.bifurcation.results import Bifurcation, Branch, Oscillation, table_row
+from ecoepi_lib.analysis.bifurcation.paths import Axis, spans_decades
+from ecoepi_lib.analysis.bifurcation.results import (
+    Bifurcation,
+    Branch,
+    CycleBranches,
+    Oscillation,
+    table_row,
+)
 from ecoepi_lib.analysis.bifurcation.thresholds import outbreak_thresholds
 from ecoepi_lib.analysis.equilibria.elimination import ROUNDED
 from ecoepi_lib.analysis.equilibria.find import why_not_exact
@@ -84,6 +91,9 @@ class Diagram(text.Tabular):
         The model, the parameter that varies, and its range.
     note
         What the diagram leaves out, and why it is not certified, if it is not.
+    cycles
+        Each `CycleBranch`, if cycles were asked for, or else None. They are never certified, and
+        ``certified`` speaks of the equilibria alone.
 
     Examples
     --------
@@ -107,6 +117,7 @@ class Diagram(text.Tabular):
     ends: tuple[float, ...] = ()
     certified: bool = True
     note: str = ""
+    cycles: CycleBranches | None = None
 
     @cached_property
     def regimes(self) -> Regimes:
@@ -123,13 +134,25 @@ class Diagram(text.Tabular):
 
     @cached_property
     def oscillations(self) -> tuple[Oscillation, ...]:
-        """The attracting oscillations beyond Hopf points, with ``values``, ``lows`` and ``highs``.
+        """The stretches of stable cycles, each with ``values``, ``lows`` and ``highs``.
 
-        They are found by simulation when first asked for, and are not certified.
+        If cycles were not asked for, those that are born at Hopf points of stable equilibria are
+        followed when this is first read. They are not certified.
         """
-        wide = spans_decades(self.low, self.high)
-        model_at = partial(with_value, self.model, self.name.split())
-        return tuple(oscillations(model_at, self.points, self.branches, wide))
+        branches = self.cycles
+        if branches is None:
+            axis = Axis(self.name, self.low, self.high, spans_decades(self.low, self.high))
+            model = confine(self.model, self.name.split()).model
+            follower = Follower(model, axis, [point for point in self.points if point.attracting])
+            follower.from_hopf_points()
+            branches = follower.branches
+        found = []
+        for branch in branches:
+            for rows in (rows for stable, rows in branch.stretches() if stable):
+                order = np.argsort(branch.values[rows])
+                parts = branch.values, branch.lows, branch.highs
+                found.append(Oscillation(*(part[rows][order] for part in parts)))
+        return tuple(found)
 
     def plot(
         self,
@@ -182,12 +205,20 @@ class Diagram(text.Tabular):
         return text.Table(header, map(table_row, self.points), " ".join(filter(None, notes)))
 
 
-def spans_decades(low: float | Fraction, high: float | Fraction) -> bool:
-    """Tell whether a range is best seen on a logarithmic axis."""
-    return 0 < 50 * low <= high
+def checked_range(model: Model, name: str, low: Number, high: Number) -> tuple[Fraction, Fraction]:
+    """Return the exact ends of a parameter's range, and refuse a wrong name or an empty range."""
+    if not isinstance(name, str) or not name.split():
+        raise ModelError(f"Expected the name of a parameter, but got {name!r}.")
+    a, b = exact(low, "low"), exact(high, "high")
+    if not a < b:
+        raise ModelError(f"The range from {low} to {high} is empty. Give the lower end first.")
+    with_value(model, name.split(), typical(a, b))
+    return a, b
 
 
-def find_bifurcations(model: Model, name: str, low: Number, high: Number) -> Diagram:
+def find_bifurcations(
+    model: Model, name: str, low: Number, high: Number, *, cycles: bool = False
+) -> Diagram:
     """Find every branch of non-negative equilibria, and its folds, branch points and Hopf points.
 
     No starting point is needed, so branches that touch no other are found too. A model that is
@@ -204,6 +235,10 @@ def find_bifurcations(model: Model, name: str, low: Number, high: Number) -> Dia
         The parameter that varies. Several that stay equal are named together: ``"w6 w10"``.
     low, high : number
         The ends of its range.
+    cycles : bool, optional
+        Whether to follow cycles too, and add their bifurcations to the points. They are followed
+        from every Hopf point, from those that `find_cycles` finds at the two ends of the range, and
+        from each invasion of a cycle. This is numerical, and takes some seconds.
 
     Returns
     -------
@@ -228,13 +263,9 @@ def find_bifurcations(model: Model, name: str, low: Number, high: Number) -> Dia
     [('branch', 1.0), ('hopf', 3.0)]
     """
     require_autonomous(model)
-    if not isinstance(name, str) or not name.split():
-        raise ModelError(f"Expected the name of a parameter, but got {name!r}.")
-    a, b = exact(low, "low"), exact(high, "high")
-    if not a < b:
-        raise ModelError(f"The range from {low} to {high} is empty. Give the lower end first.")
+    a, b = checked_range(model, name, low, high)
     names, wide, span = name.split(), spans_decades(a, b), (float(a), float(b))
-    with_value(model, names, typical(a, b))  # refuses an unknown name
+    axis = Axis(name, *span, wide)
     given, confined = model, confine(model, names)
     model = confined.model
     grid = np.geomspace(*span, _GRID) if wide else np.linspace(*span, _GRID)
@@ -250,7 +281,7 @@ def find_bifurcations(model: Model, name: str, low: Number, high: Number) -> Dia
                 " missing there."
             )
     except (NotRational, TooCostly) as obstacle:
-        points, branches, ends, continua, finished = numerical_diagram(model, names, *span, wide)
+        points, branches, ends, continua, finished = numerical_diagram(model, axis)
         notes.append(
             f"Not certified: {why_not_exact(obstacle)}, so the branches are followed numerically."
             " A short branch, or two points very close together, may be missing."
@@ -273,6 +304,13 @@ def find_bifurcations(model: Model, name: str, low: Number, high: Number) -> Dia
             there = with_value(model, names, point.value)
             l1 = lyapunov_coefficient(there, point.state, point.frequency)
             points[k] = replace(point, lyapunov=l1)
-    note = " ".join(notes)
-    model = confined.shown
-    return Diagram(model, name, *span, tuple(points), tuple(branches), tuple(ends), certified, note)
+    followed = None
+    if cycles:
+        follower = Follower(model, axis, points)
+        follower.from_hopf_points()
+        follower.from_elsewhere()
+        points = sorted([*points, *follower.points], key=lambda point: point.value)
+        followed = follower.branches
+        notes.append(follower.note)
+    parts = tuple(points), tuple(branches), tuple(ends), certified, " ".join(notes), followed
+    return Diagram(confined.shown, name, axis.low, axis.high, *parts)

@@ -7,6 +7,7 @@ import pytest
 
 import ecoepi_lib as ee
 from ecoepi_lib.analysis.bifurcation.continuation import numerical_diagram
+from ecoepi_lib.analysis.bifurcation.paths import Axis
 from ecoepi_lib.analysis.equilibria.search import search_equilibria
 
 read = ee.Model.from_text
@@ -73,7 +74,7 @@ def test_the_search_agrees_with_elimination(system, seed):
 
 
 def test_continuation_agrees_with_elimination(systems):
-    points = numerical_diagram(systems["kadhim"], ["u6"], 1e-4, 1, True)[0]
+    points = numerical_diagram(systems["kadhim"], Axis("u6", 1e-4, 1, True))[0]
     exact = ee.find_bifurcations(systems["kadhim"], "u6", 1e-4, 1).points
     assert [(p.kind, p.attracting) for p in points] == [(p.kind, p.attracting) for p in exact]
     assert [p.value for p in points] == pytest.approx([p.value for p in exact], rel=1e-8)
