@@ -7,6 +7,7 @@ parts:
       - file: book/methods/modelling
       - file: book/methods/phase-plane
       - file: book/methods/stability
+      - file: book/methods/cycles
       - file: book/methods/evidence
       - file: book/methods/proof
   - caption: The papers
