@@ -62,7 +62,6 @@ def _parser() -> argparse.ArgumentParser:
         "--vary",
         nargs=3,
         action="append",
-        default=[],
         metavar=("NAME", "LOW", "HIGH"),
         help="find the bifurcations as this parameter goes from LOW to HIGH; given twice,"
         " trace their curves over the two parameters",

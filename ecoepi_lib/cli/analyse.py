@@ -23,13 +23,14 @@ _PICTURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg", ".tif", ".tiff")
 def run(
     file: str,
     settings: Sequence[str],
-    vary: Sequence[Sequence[str]],
+    vary: Sequence[Sequence[str]] | None,
     cycles: bool,
     plot: str | None,
     encoding: str | None,
     infected: str | None,
 ) -> None:
     """Print a model's equilibria and, on request, its cycles and bifurcations, and save a plot."""
+    vary = vary or []
     ranges = {name: ends for name, *ends in vary}  # as with --set, the last word on a name counts
     if len(ranges) > 2:
         raise ModelError(f"--vary takes one or two parameters, but got {text.listing(ranges)}.")

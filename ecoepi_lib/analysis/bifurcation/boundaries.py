@@ -177,27 +177,22 @@ class _Locus(Path):
 
     def linearised(self, place: Array) -> tuple[Array, Array]:
         shifts = _DIFFERENCE * np.eye(len(place))
-        inner = [place, *(place + shifts[:-2]), *(place - shifts[:-2])]
-        parts = [self.field(place)(np.array([self.state(p) for p in inner]))]
-        parts += [
-            self.field(p)(self.state(p)[None]) for p in (*place + shifts[-2:], *place - shifts[-2:])
-        ]
-        rates, sizes, matrices = map(np.concatenate, zip(*parts, strict=True))
-        n = len(place) - 2
-        above = [*range(1, n + 1), 2 * n + 1, 2 * n + 2]
-        below = [*range(n + 1, 2 * n + 1), 2 * n + 3, 2 * n + 4]
+        places = np.array([place, *(place + shifts), *(place - shifts)])
+        parts = [self.field(p)(self.state(p)[None]) for p in places]
+        rates, _, matrices = map(np.concatenate, zip(*parts, strict=True))
         with np.errstate(all="ignore"):
             factors = np.linalg.eigvals(np.nan_to_num(matrices[:, self.block][:, :, self.block]))
             if self.kind == HOPF:
                 i, j = np.triu_indices(len(self.block), 1)
                 factors = factors[:, i] + factors[:, j]
             logs = np.log(factors + 0j).sum(axis=1)
-            test = np.exp(logs - logs.real.max()).real
-            per_head = np.exp(place[:-2] - np.array([*inner, *[place] * 4])[:, :-2])
-            table = np.column_stack((per_head * (rates / sizes[0])[:, self.present], test))
-            slopes = (table[above] - table[below]).T / (2 * _DIFFERENCE)
-            scale = np.append(np.ones(n), np.linalg.norm(slopes[-1]))
-            return table[0] / scale, slopes / scale[:, None]
+            per_head = rates[:, self.present] / np.exp(places[:, :-2])
+            table = np.column_stack((per_head, np.exp(logs - logs.real.max()).real))
+            above, below = np.split(table[1:], 2)
+            slopes = (above - below).T / (2 * _DIFFERENCE)
+            # Divided by its slope, each residual is a distance, whatever the units.
+            scales = np.linalg.norm(slopes, axis=1)
+            return table[0] / scales, slopes / scales[:, None]
 
     def spectrum(self, place: Array) -> tuple[Any, Any]:
         """Return the block's eigenvalues with the critical ones first, and then all the others."""

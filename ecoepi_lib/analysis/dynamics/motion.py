@@ -14,7 +14,7 @@ import numpy as np
 from ecoepi_lib.analysis.dynamics.coordinates import parameter_values
 from ecoepi_lib.analysis.dynamics.cycles.floquet import NEUTRAL, growths
 from ecoepi_lib.analysis.dynamics.cycles.loops import coordinates_of, cycles_beside, distance
-from ecoepi_lib.analysis.dynamics.cycles.orbits import FINE, solve
+from ecoepi_lib.analysis.dynamics.cycles.orbits import FINE
 from ecoepi_lib.analysis.dynamics.cycles.results import Cycle, describe
 from ecoepi_lib.analysis.dynamics.integration import TOLERANCE, lsoda
 from ecoepi_lib.analysis.dynamics.simulation import Run, Stepper
@@ -84,12 +84,12 @@ def _lingers_ever_longer(found: Equilibria, trail: Run) -> bool:
 def _attracting_cycle(trail: Run) -> Cycle | None:
     """Return a cycle that the run is on, or that is close by and attracts it."""
     living = set(np.flatnonzero(np.isfinite(trail.log10[-1])))
-    for orbit in cycles_beside(trail.model, trail):
+    for orbit in cycles_beside(trail.model, trail, 1, FINE):
         felt = [v[0].real for group, v in growths(orbit).items() if not group or living & {*group}]
         gap = distance(orbit, coordinates_of(orbit.flow, trail)[-1])
         near = gap < (0.02 if felt[0] < -NEUTRAL else 1e-4) and felt[0] < NEUTRAL
-        if near and max(felt[1:], default=-1) < -NEUTRAL and (fine := solve(orbit, tolerance=FINE)):
-            return describe(fine, trail.model)
+        if near and max(felt[1:], default=-1) < -NEUTRAL:
+            return describe(orbit, trail.model)
     return None
 
 

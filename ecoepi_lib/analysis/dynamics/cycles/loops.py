@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import make_interp_spline
 
 from ecoepi_lib.analysis.dynamics.coordinates import choose_coordinates
 from ecoepi_lib.analysis.dynamics.cycles.orbits import Flow, Orbit, sampled, solve
@@ -18,7 +18,7 @@ _TURNS = 16  # how many turns back a return is sought
 def flow_through(model: Model, sizes: Array) -> Flow:
     """Return the flow on the face of some typical sizes, which are zero for the absent states."""
     used = choose_coordinates(model, sizes)
-    units = np.where(sizes != 0, abs(sizes), abs(sizes).max())[used.moving]
+    units = np.where(sizes != 0, abs(sizes), abs(sizes).max() or 1.0)[used.moving]
     return Flow(model, used, np.where(used.logarithmic, 1.0, units))
 
 
@@ -29,7 +29,7 @@ def coordinates_of(flow: Flow, run: Run) -> Array:
     return np.where(used.logarithmic, logs, run.states[:, used.moving])
 
 
-def cycles_beside(model: Model, run: Run, sign: int = 1) -> Iterator[Orbit]:
+def cycles_beside(model: Model, run: Run, sign: int, tolerance: float) -> Iterator[Orbit]:
     """Yield the cycles beside the end of a run, whose time goes backwards if the sign is -1.
 
     They are sought among all the run's species, and then without those that are in decline.
@@ -43,13 +43,15 @@ def cycles_beside(model: Model, run: Run, sign: int = 1) -> Iterator[Orbit]:
     for kept in [sizes, np.where(fading, 0, sizes)] if fading.any() else [sizes]:
         flow = flow_through(model, kept)
         if len(flow.units) > 1:
-            yield from _closed_loops(flow, run.t, coordinates_of(flow, run), sign)
+            for loop in _loops(flow, run.t, coordinates_of(flow, run), sign):
+                if found := solve(loop, tolerance=tolerance):
+                    yield _single_turn(found, tolerance)
 
 
-def _closed_loops(flow: Flow, t: Array, u: Array, sign: int) -> Iterator[Orbit]:
-    """Yield the cycle, if there is one, beside each stretch of a path that ends near its start.
+def _loops(flow: Flow, t: Array, u: Array, sign: int) -> Iterator[Orbit]:
+    """Yield each last stretch of a path that ends near its own start.
 
-    A stretch of several turns is tried only if it closes much better than every shorter one.
+    A stretch of several turns counts only if it closes much better than every shorter one.
     """
     forward = np.append(np.diff(t) > 1e-12 * t[1:], True) & np.isfinite(u).all(axis=1)
     t, u = t[forward] - t[-1], u[forward]
@@ -63,10 +65,10 @@ def _closed_loops(flow: Flow, t: Array, u: Array, sign: int) -> Iterator[Orbit]:
         gap = abs(offsets[k] + share * (offsets[k + 1] - offsets[k])).max() / swing
         if gap < best / 2 and swing > 1e-5:
             best, begin = gap, t[k] + share * (t[k + 1] - t[k])
-            mesh = sign * np.append(begin, t[: k + 3 : -6][::-1])[::sign]
-            path = CubicSpline(sign * t[k:][::sign], u[k:][::sign])
-            if found := solve(sampled(flow, path, mesh)):
-                yield _single_turn(found)
+            inner = np.linspace(k + 1, len(t) - 1, max(16, (len(t) - k) // 6))
+            mesh = sign * np.append(begin, np.interp(inner[1:], np.arange(len(t)), t))[::sign]
+            path = make_interp_spline(sign * t[k:][::sign], u[k:][::sign], 5)
+            yield sampled(flow, path, mesh)
 
 
 def turns(orbit: Orbit) -> int:
@@ -77,12 +79,12 @@ def turns(orbit: Orbit) -> int:
     return 1 + int(np.flatnonzero(gaps < 1e-4 * np.ptp(orbit.starts / units, axis=0).max())[-1])
 
 
-def _single_turn(orbit: Orbit) -> Orbit:
+def _single_turn(orbit: Orbit, tolerance: float) -> Orbit:
     if (count := turns(orbit)) == 1:
         return orbit
     period = orbit.period / count
     mesh = np.append(orbit.times[orbit.times < 0.999 * period], period)
-    return solve(sampled(orbit.flow, orbit.at, mesh, orbit.position)) or orbit
+    return solve(sampled(orbit.flow, orbit.at, mesh, orbit.position), tolerance=tolerance) or orbit
 
 
 def distance(orbit: Orbit, u: Array) -> float:

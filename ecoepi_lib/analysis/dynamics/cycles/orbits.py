@@ -36,7 +36,7 @@ _SERIES = np.linalg.inv(chebyshev.chebvander(np.append(-1, 2 * NODES - 1), DEGRE
 ROUGH, FINE = 1e-6, 1e-10  # the size of a polynomial's last term, along a branch and in a result
 POSITION, PERIOD, SIZE = range(3)  # the first entries of an orbit's summary
 _FEWEST, MOST = 12, 300  # intervals along a branch; a result has five times as many
-_ITERATIONS, _DIFFERENCE = 14, 2.0**-17
+_ITERATIONS, _DIFFERENCE = 14, 2.0**-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +61,11 @@ class Flow:
         return rates + self.added(u, position)
 
     def jacobian(self, u: Array, position: float) -> Array:
-        """Return the derivatives of the rates, by central differences."""
-        shifts = np.diag(steps := _DIFFERENCE * self.units)
-        above, below = self.rates(
-            np.array([u[..., None, :] + s * shifts for s in (1, -1)]), position
-        )
-        return (above - below).swapaxes(-1, -2) / (2 * steps)
+        """Return the derivatives of the rates, by central differences of the fourth order."""
+        steps = _DIFFERENCE * self.units
+        shifted = [u[..., None, :] + k * np.diag(steps) for k in (1, -1, 2, -2)]
+        a, b, c, d = self.rates(np.array(shifted), position)
+        return (8 * (a - b) - (c - d)).swapaxes(-1, -2) / (12 * steps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,21 +197,29 @@ def solve(
     with np.errstate(all="ignore"):
         direction = np.eye(len(guess.summary))[POSITION] if direction is None else direction
         orbit, target = guess, float(direction @ guess.summary) + step
-        effort = 1 if tolerance == ROUGH else 5
+        # Around a centre, no residual can fall below the error of the polynomials themselves.
+        effort, enough = (1, 3e-10) if tolerance == ROUGH else (5, 2e-12)
         try:
+            if tolerance != ROUGH:
+                orbit = _recut(orbit, _parts_needed(orbit, tolerance, effort), effort * MOST)
             for _ in range(8):
-                orbit = _converged(orbit, direction, target)
+                orbit = _converged(orbit, direction, target, enough)
                 parts = _parts_needed(orbit, tolerance, effort)
                 if parts.max() < 1.6 and parts.mean() > 0.7:
                     return orbit
-                if not parts.sum() < effort * MOST:
-                    break
-                cuts = np.linspace(0, parts.sum(), int(parts.sum()) + 2)
-                mesh = np.interp(cuts, np.append(0, np.cumsum(parts)), orbit.times)
-                orbit = sampled(orbit.flow, orbit.at, mesh, orbit.position)
+                orbit = _recut(orbit, parts, effort * MOST)
         except (RuntimeError, np.linalg.LinAlgError):  # singular equations, or no convergence
             pass
     return None
+
+
+def _recut(orbit: Orbit, parts: Array, most: float) -> Orbit:
+    """Cut an orbit anew, and raise `RuntimeError` if that needs too many intervals."""
+    if not parts.sum() < most:
+        raise RuntimeError
+    cuts = np.linspace(0, parts.sum(), int(parts.sum()) + 2)
+    mesh = np.interp(cuts, np.append(0, np.cumsum(parts)), orbit.times)
+    return sampled(orbit.flow, orbit.at, mesh, orbit.position)
 
 
 def _parts_needed(orbit: Orbit, tolerance: float, effort: int) -> Array:
@@ -227,11 +234,11 @@ def _parts_needed(orbit: Orbit, tolerance: float, effort: int) -> Array:
     return np.max([parts, np.roll(parts, 1) / 2, np.roll(parts, -1) / 2], axis=0).clip(0.4, 20)
 
 
-def _converged(orbit: Orbit, direction: Array, target: float) -> Orbit:
+def _converged(orbit: Orbit, direction: Array, target: float, enough: float) -> Orbit:
     """Apply Newton's method, and raise `RuntimeError` if it fails or the orbit shrinks away."""
     for _ in range(_ITERATIONS):
         moves, stretches, shift, scales, residual = _newton_step(orbit, direction, target)
-        if residual < 1e-12:
+        if residual < enough:
             return orbit
         length = max(abs(moves / scales).max(), abs(stretches).max(), abs(shift))
         share = min(1.0, 1 / length)
@@ -241,7 +248,7 @@ def _converged(orbit: Orbit, direction: Array, target: float) -> Orbit:
         )
         if not (length < 30 and orbit.summary[SIZE] > 1e-4):
             break
-        if length < 1e-7 and residual < 1e-6:
+        if length < 1e-7 and residual < 1e-8:
             return orbit
     raise RuntimeError
 
@@ -262,6 +269,7 @@ def _newton_step(
     # Deep in a trough a logarithm affects nothing, so a large change there counts as a small one.
     depths = 1 + (u.max(axis=(0, 1)) - u) / 4
     scales = np.where(flow.coordinates.logarithmic, depths, flow.units + abs(u).max(axis=(0, 1)))
+    scales = scales * min(1, orbit.summary[SIZE])
 
     # What remains unknown is each interval's start and length, and last of all the position.
     size = count * (n + 1) + 1
@@ -284,18 +292,24 @@ def _newton_step(
     matrix = sparse.coo_array((entries * weights[columns], (rows, columns)))
     gap = target - direction @ summary
     sides = np.append(local[:, -1, :, -1] / ends, gap - last[:, -1].sum())
-    changes = (weights * _shortest(matrix, sides))[own]
+    defect = float(abs(defects / scales).max())
+    changes = (weights * _shortest(matrix, sides, np.clip(defect, 1e-8, 1e-5)))[own]
     moves = np.einsum("jiac,jc->jia", local[..., :-1], changes) + local[..., -1]
-    residual = max(abs(defects / scales).max() / min(1, summary[SIZE]), abs(float(gap)))
+    residual = max(defect, abs(float(gap)))
     return moves, changes[:, n], float(changes[0, -1]), scales, residual
 
 
-def _shortest(matrix: Any, sides: Array) -> Array:
-    """Return the shortest solution of sparse linear equations that have many."""
+def _shortest(matrix: Any, sides: Array, floor: float) -> Array:
+    """Return the shortest solution of sparse linear equations that have many.
+
+    Directions whose singular value is below the floor are left alone, as in the method of Levenberg
+    and Marquardt. There is one around a centre, where every orbit is closed.
+    """
     count, size = matrix.shape
     diagonal = np.arange(size + count)
     rows = np.concatenate((diagonal, size + matrix.row, matrix.col))
     columns = np.concatenate((diagonal, matrix.col, size + matrix.row))
-    entries = np.concatenate((np.where(diagonal < size, 1e-3, -1e-18), matrix.data, matrix.data))
+    ridge = np.where(diagonal < size, 1e-3, -1e3 * floor**2)
+    entries = np.concatenate((ridge, matrix.data, matrix.data))
     factors = splu(sparse.csc_matrix((entries, (rows, columns))), "MMD_AT_PLUS_A", 1e-4)
     return factors.solve(np.append(np.zeros(size), sides))[:size]

@@ -20,7 +20,7 @@ import numpy as np
 from ecoepi_lib.analysis.dynamics.cycles.families import newborn, oscillating_face, walk, where
 from ecoepi_lib.analysis.dynamics.cycles.floquet import NEUTRAL, growths
 from ecoepi_lib.analysis.dynamics.cycles.loops import cycles_beside, flow_through, same
-from ecoepi_lib.analysis.dynamics.cycles.orbits import FINE, PERIOD, SIZE, Flow, Orbit, solve
+from ecoepi_lib.analysis.dynamics.cycles.orbits import FINE, PERIOD, ROUGH, SIZE, Flow, Orbit, solve
 from ecoepi_lib.analysis.dynamics.cycles.results import Cycles, describe
 from ecoepi_lib.analysis.dynamics.fate import time_unit
 from ecoepi_lib.analysis.dynamics.simulation import Stepper
@@ -136,7 +136,7 @@ def _from_runs(found: Equilibria) -> Iterator[Orbit]:
                 stepper = Stepper(followed, start, _STEPS if sign > 0 else _STEPS // 4)
                 end = 1e6 * time_unit(found, start)
                 stepper.advance(end, np.array([end]))
-                yield from cycles_beside(model, stepper.trail(), sign)
+                yield from cycles_beside(model, stepper.trail(), sign, ROUGH)
 
 
 def _from_spirals(found: Equilibria) -> Iterator[Orbit]:
