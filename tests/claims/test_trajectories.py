@@ -35,8 +35,24 @@ def test_a_damped_orbit_is_not():
     assert c.check_periodic("A", SPIRAL, [1, 0], changes={"d": 0.05}).verdict == "refuted"
 
 
-def test_an_orbit_that_has_not_yet_closed_is_unproven():
-    assert c.check_periodic("A", SPIRAL, [1, 0], t_end=5).verdict == "unproven"
+def test_an_orbit_is_given_a_whole_period_to_close():
+    assert c.check_periodic("A", SPIRAL, [1, 0], t_end=5).verdict == "reproduced"
+
+
+@pytest.mark.parametrize(
+    ("start", "verdict"),
+    [((1, 0), "reproduced"), ((1.00001, 0), "unproven"), ((1.2, 0), "corrected")],
+)
+def test_a_run_that_only_approaches_a_cycle_is_not_periodic(start, verdict):
+    model = ee.Model.from_text("g=1 - x^2 - y^2\nx'=g*x - y\ny'=g*y + x")
+    assert c.check_periodic("A", model, start).verdict == verdict
+
+
+def test_growth_and_ever_longer_turns_are_not_periodic():
+    assert c.check_periodic("A", ee.Model.from_text("x'=1"), [1]).verdict == "refuted"
+    rivals = "x'=x*(1 - x - y/2 - 2*z)\ny'=y*(1 - 2*x - y - z/2)\nz'=z*(1 - x/2 - 2*y - z)"
+    finding = c.check_periodic("A", ee.Model.from_text(rivals), (0.5, 0.3, 0.1))
+    assert (finding.verdict, "heteroclinic" in finding.evidence) == ("refuted", True)
 
 
 @pytest.mark.parametrize(("constant", "verdict"), [(True, "reproduced"), (False, "refuted")])

@@ -71,6 +71,8 @@ def test_version_and_help(run):
         ("analyse m.ode --vary K 1", "3 arguments"),
         ("analyse m.ode --vary K 5 1", "lower end first"),
         ("analyse m.ode --vary z 1 5", "'z'"),
+        ("analyse m.ode --vary K 1 5 --vary z 1 5", "'z'"),
+        ("analyse m.ode --vary K 1 5 --vary d 0 1 --vary z 1 5", "one or two parameters"),
         ("analyse m.ode --plot out.doc", ".png"),
         ("analyse m.ode --plot absent/out.png", "folder that exists"),
         ("book m.ode", "not a folder"),
@@ -300,3 +302,22 @@ def test_the_example_of_the_contributing_page_is_a_paper(run, tmp_path, monkeypa
     for figure in (example.diagram(), example.figures[1].plot()):
         assert figure.axes
         plt.close(figure)
+
+
+def test_cycles_are_found_and_followed(run):
+    code, out, _ = run("analyse m.ode --set K=4 --cycles --vary K 0.5 5 --plot out.png")
+    assert code == Exit.DONE
+    assert re.search(r"Cycles \(not certified\)\n.*\nx, y +18.43629 +stable +0.08692", out)
+    assert re.search(r"Branches of cycles.*\n.*\nx, y +stable +3 +5 ", out)
+    assert "No cycle was found" in run("analyse m.ode --cycles")[1]
+
+
+def test_two_parameters_give_boundaries(run):
+    code, out, _ = run("analyse m.ode --vary K 0.5 5 --vary d 0.2 0.6 --plot out.svg")
+    assert code == Exit.DONE
+    assert re.search(r"hopf +x, y +\(1.5, 0.2\) to \(4, 0.6\)", out)
+    assert "no stable equilibrium" in Path("out.svg").read_text("utf-8")
+
+
+def test_the_last_range_of_one_parameter_counts(run):
+    assert "K from 2 to 4" in run("analyse m.ode --vary K 0.5 5 --vary K 2 4")[1]

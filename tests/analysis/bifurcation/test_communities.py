@@ -18,7 +18,12 @@ def test_the_four_outcomes_of_competition_and_a_border():
     found = ee.map_communities(COMPETITION, GRID)
     assert found.labels.tolist() == LABELS
     key = [entry.get_text() for entry in found.plot().legends[0].get_texts()]
-    assert {"none", "several", "$x$, $y$"} <= set(key)
+    assert [" ".join(entry.split()) for entry in key[:4]] == [
+        "1: $x$ alone",
+        "2: $y$ alone",
+        "3: $x$ and $y$",
+        "4: $x$ alone, or $y$ alone, depending on the start",
+    ]
     plt.close("all")
 
 

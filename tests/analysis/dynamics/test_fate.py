@@ -38,7 +38,8 @@ def test_settling(text, start, kind, state):
 
 def test_runs_that_do_not_settle():
     cycle = limit("x' = x*(1 - y); y' = y*(x - 1); z' = -z", (1, 2, 1), max_steps=4000)
-    assert (str(cycle), cycle.support) == ("keeps moving", ("x", "y"))
+    assert (cycle.kind, cycle.behaviour, cycle.support) == ("unsettled", "cycle", ("x", "y"))
+    assert str(cycle) == "ends on a cycle of period 6.608"
     assert str(limit("x' = x^2", [1])) == "diverges"
     assert not limit("x' = 1", [1]).settled
 
