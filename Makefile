@@ -46,6 +46,7 @@ bench: $(STAMP)
 	$(BIN)/python -m benchmarks.ensembles
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.age_groups
+	$(BIN)/python -m benchmarks.cycles
 
 refresh: $(STAMP)
 	$(SHARING_AUDITS) && $(BIN)/python scripts/refresh.py --jobs $(JOBS) $(NOTEBOOKS)
