@@ -3,6 +3,7 @@ import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
 from scipy.optimize import fsolve
+from scipy.signal import find_peaks
 
 import ecoepi_lib as ee
 from ecoepi_lib import claims
@@ -295,3 +296,59 @@ def test_observation_1_on_runs():
     for start in np.random.default_rng(0).uniform(0.01, 3, (5, 4)):
         end = run(start, EQ_36, 5000)[:, -1]
         assert end == pytest.approx([0.06497, 0.37133, 0.62867, 0.17309], abs=1e-5)
+
+
+def late_run(w):
+    """Return evenly spaced times and the states at them, once a run has settled."""
+
+    def per_head(t, logs):
+        return rates(np.exp(logs), w) / np.exp(logs)
+
+    times = np.arange(5000, 7000, 0.1)
+    start = np.log([0.1, 0.3, 0.6, 0.05])
+    found = solve_ivp(per_head, (0, 7000), start, "LSODA", times, rtol=1e-9, atol=1e-9)
+    return times, np.exp(found.y)
+
+
+def test_high_and_low_peaks_alternate_inside_the_hopf_curve():
+    _, (x, *_) = late_run(changed(w1=0.1, w2=0.4))
+    peaks = x[find_peaks(x)[0]]
+    assert peaks[2:] == pytest.approx(peaks[:-2], abs=1e-3)
+    assert np.abs(np.diff(peaks)).min() > 0.05
+
+
+def test_the_near_miss_of_figure_4d_on_runs():
+    end = run([0.8, 0.7, 0.4, 0.2], changed(w1=0.497, w2=0.2), 1e6)[:, -1]
+    assert list(end > 1e-6) == [1, 0, 1, 1]
+
+
+# The tests below compare the library's cycles and map with those equations.
+def test_the_cycle_slows_and_deepens():
+    diagram = ee.find_bifurcations(muhseen.model, "w1", 0.05, 0.5, cycles=True)
+    (branch,) = diagram.cycles
+    assert set(branch.stability) == {"stable"}
+    assert branch.values[-1] == pytest.approx(0.05)
+    times, (x, *_) = late_run(changed(w1=0.05))
+    assert np.diff(times[find_peaks(x)[0]])[-1] == pytest.approx(branch.periods[-1], abs=0.2)
+    assert np.log10(x.min()) == pytest.approx(np.log10(branch.lows[-1, 0]), abs=0.05)
+    # At E_xz the infected grow at the rate 0.05/(w1 + 0.5) + 0.15 - 0.2001.
+    (entry,) = (point for point in diagram.points if point.kind == "branch")
+    assert entry.value == pytest.approx(0.05 / 0.0501 - 0.5)
+
+
+@pytest.mark.parametrize(
+    ("w2", "w1", "community"),
+    [
+        (0.2, 0.7, "xz"),
+        (0.32, 0.95, "xyz"),
+        (0.2, 0.4, "xzw"),
+        (0.8, 0.25, "yzw"),
+        (0.55, 0.8, "xyzw"),
+        (0.55, 0.1, ""),
+    ],
+)
+def test_each_region_of_the_map(w2, w1, community):
+    stable = ee.find_equilibria(muhseen.model.with_parameters(w1=w1, w2=w2)).stable
+    assert " ".join("".join(point.support) for point in stable) == community
+    for point in stable:
+        assert_attracts(point.state, changed(w1=w1, w2=w2))
