@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.signal import find_peaks
 
 import ecoepi_lib as ee
 from ecoepi_lib import claims
@@ -365,3 +366,60 @@ def test_a_refuge_makes_the_predator_bistable():
 def test_the_disease_spreads_by_births_alone():
     (alone,) = ee.find_equilibria(model_of(3)).on("x1 x2")
     assert ee.reproduction_number(model_of(3), "x4", alone) == pytest.approx(0.39204)
+
+
+HIDDEN_YOUNG = ahmed.model.with_parameters(u2=1, u4=0.7, u5=0.1, u6=0.05, u7=0.063, e=0.1)
+
+
+def late_cycle(model, start):
+    """Return the time between the adults' last peaks in a settled run, and its states."""
+    v, times = values_of(model), np.arange(4000, 5500, 0.05)
+    run = solve_ivp(
+        lambda _, x: rates(x, v), (0, 5500), start, "LSODA", times, rtol=1e-9, atol=1e-12
+    )
+    peaks, _ = find_peaks(run.y[1], prominence=0.1)
+    return np.diff(times[peaks])[-1], run.y
+
+
+def test_a_narrow_refuge_gives_boom_and_bust_without_the_disease():
+    (branch,) = ee.find_bifurcations(HIDDEN_YOUNG, "m1", 0.7, 0.92, cycles=True).cycles
+    assert set(branch.stability) == {"stable"}
+    period, states = late_cycle(HIDDEN_YOUNG.with_parameters(m1=0.7), [2.6, 0.4, 0.3, 0.01])
+    assert period == pytest.approx(branch.periods[-1], abs=0.1)
+    assert states.min(axis=1) == pytest.approx(branch.lows[-1], rel=1e-3, abs=1e-9)
+    assert states.max(axis=1) == pytest.approx(branch.highs[-1], rel=1e-3, abs=1e-9)
+
+
+def test_the_allee_effect_outlasts_the_hopf_point():
+    model = HIDDEN_YOUNG.with_parameters(m1=0.86)
+    _, states = late_cycle(model, [2.6, 0.4, 0.3, 0.01])
+    assert states[2].min() > 0.2
+    assert np.ptp(states[1]) > 0.2
+    end = solve(values_of(model), [1.8, 0.9, 0.001, 0.01], 1e5)[:, -1]
+    assert end == pytest.approx(prey_alone(values_of(model)), abs=1e-6)
+
+
+def test_the_period_of_the_outbreaks():
+    fed = ahmed.model.with_parameters(u2=0.2, u3=0.2, u4=1, u5=0.04, m1=0.9, m2=0.9, e=0.9)
+    model = fed.with_parameters(u6=0.03, u7=0.2, u8=3, u9=0.4, u10=0.5)
+    (cycle,) = ee.find_cycles(model)
+    period, _ = late_cycle(model, [1.2, 0.78, 0.15, 0.95])
+    assert (cycle.stability, cycle.period) == ("stable", pytest.approx(period, abs=0.1))
+
+
+@pytest.mark.parametrize(
+    ("u7", "u10", "community"),
+    [
+        (0.000104, 0.004, "x1 x2"),
+        (0.000102, 0.02, "x1 x2 x3"),
+        (0.000104, 0.0039, "x1 x2 x4"),
+        (0.00002, 0.002, "x1 x2 x4"),
+        (0.00003, 0.007, "x1 x2 x3 x4"),
+    ],
+)
+def test_each_region_of_the_map(u7, u10, community):
+    model = model_of(3).with_parameters(u7=u7, u10=u10)
+    (point,) = ee.find_equilibria(model).stable
+    assert " ".join(point.support) == community
+    assert rates(point.state, values_of(model)) == pytest.approx(0, abs=1e-12)
+    assert is_stable(point.state, values_of(model))
