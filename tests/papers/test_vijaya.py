@@ -299,3 +299,94 @@ def test_results_e_to_i_at_seeded_parameters():
                 assert real_parts(p, point).min() < 0
                 seen.add((name, stable))
     assert len(seen) == 10
+
+
+def favoured(rate, a3=2.2):
+    return {"alpha": rate, "beta": rate, "a3": a3}
+
+
+def booms(changes, start, t_end):
+    """Return the times and heights of the peaks of Y, and the heights of its troughs."""
+    p = parameters(**changes)
+
+    def growth(_, logs):
+        return per_head(p, np.exp(np.minimum(logs, 50)))  # a trial step can overshoot
+
+    found = solve_ivp(
+        growth, (0, t_end), np.log(start), "DOP853", events=lambda t, u: growth(t, u)[2], rtol=1e-8
+    )
+    assert found.success
+    times, levels = found.t_events[0], np.exp(found.y_events[0][:, 2])
+    peaks = np.flatnonzero(levels[1:] > levels[:-1]) + 1
+    return times[peaks], levels[peaks], levels[peaks - 1]
+
+
+@pytest.mark.parametrize(("rate", "kinds"), [(1.4, ["stable"]), (1.1, ["stable", "unstable"])])
+def test_the_table_of_cycles(rate, kinds):
+    model = vijaya.model.with_parameters(**favoured(rate))
+    cycles = ee.find_cycles(model)
+    assert [cycle.stability for cycle in cycles] == kinds
+    times, peaks, troughs = booms(favoured(rate), (0.1, 1, 0.5, 0.2), 1000)
+    assert cycles[0].period == pytest.approx(times[-1] - times[-2], rel=1e-3)
+    swing = cycles[0]["Y"].min(), cycles[0]["Y"].max()
+    assert swing == pytest.approx((troughs[-1], peaks[-1]), rel=0.01)
+    # Without W the growth rates are linear, so a cycle's averages are the coordinates of xi5.
+    x, y = (rate + 1) / (rate + 2.2), 1.2 / (rate * (rate + 2.2))
+    assert 1 - y - rate * x < 0
+    for cycle in cycles:
+        assert ee.invasion_rates(model, cycle)["W"] == pytest.approx(1 - y - rate * x, rel=1e-5)
+
+
+def test_the_cycle_ends_in_a_fold():
+    model = vijaya.model.with_parameters(a3=2.2)
+    diagram = ee.find_bifurcations(model, "alpha beta", 1.05, 1.8, cycles=True)
+    (family,), points = diagram.cycles, diagram.points
+    assert family.ending == "its period grows without bound"
+    assert [point.kind for point in points] == ["cycle fold", "hopf"]
+    fold, start = points[0], (0.1, 1, 0.5, 0.2)
+    times, peaks, _ = booms(favoured(fold.value + 0.003), start, 2500)
+    assert peaks[-1] == pytest.approx(peaks[-2], rel=1e-3)
+    assert 0.9 * fold.period < times[-1] - times[-2] < fold.period
+    assert booms(favoured(fold.value - 0.003), start, 4000)[1][-1] > 10
+
+
+@pytest.mark.parametrize(
+    ("rate", "a3", "start", "t_end"),
+    [
+        (1.1, 2.2, (0.1, 1, 0.5, 1e-6), 1500),  # beyond the unstable cycle
+        (1.05, 2.2, (1, 1, 1, 1), 3000),  # between coexistence and the fold of cycles
+        (0.3, 2.2, (1, 1, 1, 1), 300),  # in the map's upper left corner
+    ],
+)
+def test_outbreaks_grow(rate, a3, start, t_end):
+    _, peaks, _ = booms(favoured(rate, a3), start, t_end)
+    assert np.diff(peaks[-5:]).min() > 0
+    assert peaks[-1] > 25
+
+
+@pytest.mark.parametrize(
+    ("rate", "a3", "stable"),
+    [
+        (0.6, 1.3, {"WXZ"}),
+        (1.5, 1.4, {"XYZ"}),
+        (0.18, 1.55, {"XYZ"}),
+        (0.7, 2.1, {"WXYZ"}),
+        (0.4, 1.7, {"XYZ", "WXYZ"}),
+        (1.01, 1.9, {"XYZ", "WXYZ"}),
+        (0.2, 1.243, {"WXZ", "XYZ"}),
+        (1.4, 2.3, set()),
+        (0.25, 2.2, set()),
+    ],
+)
+def test_a_point_in_each_region_of_the_map(rate, a3, stable):
+    points = ee.find_equilibria(vijaya.model.with_parameters(**favoured(rate, a3))).points
+    p = parameters(**favoured(rate, a3))
+    assert {"".join(x.support) for x in points if real_parts(p, x.state).max() < 0} == stable
+
+
+@pytest.mark.parametrize(("rate", "gentle"), [(0.2, False), (0.5, True)])
+def test_the_hopf_bifurcation_on_each_side_of_the_bautin_point(rate, gentle):
+    a3 = (1 + math.sqrt(5 + 4 * rate)) / 2  # on the Hopf curve, where only nonlinear terms act
+    x, y = (rate + 1) / (rate + a3), (a3 - 1) / (rate * (rate + a3))
+    _, peaks, _ = booms(favoured(rate, a3), (1e-12, x, 1.5 * y, 1 - x), 600)
+    assert set(np.diff(peaks[len(peaks) // 2 :]) < 0) == {gentle}
