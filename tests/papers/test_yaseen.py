@@ -393,3 +393,68 @@ def test_the_reversed_condition_gives_e7_one_point():
             met += 1
             assert len(points) == 1
     assert met > 20
+
+
+def outbreaks(v, start, t_end):
+    """Return the times and the levels at which y1 turns, with the second disease absent."""
+
+    def rates(_, u):
+        return field([*np.exp(u), 0], v)[:3] / np.exp(u)
+
+    options = {"events": lambda t, u: rates(t, u)[2], "rtol": 1e-10, "atol": 1e-10}
+    found = solve_ivp(rates, (0, t_end), np.log(start), "LSODA", **options)
+    assert found.success
+    return found.t_events[0], np.exp(found.y_events[0][:, 2])
+
+
+@pytest.mark.parametrize(("h1", "t_end"), [(0.43, 1500), (0.35, 300), (0.2, 300)])
+def test_the_cycles_of_the_stubborn_disease(h1, t_end):
+    rich = yaseen.model.with_parameters(**equilibria.BISTABLE | {"h1": h1})
+    (cycle,) = ee.find_cycles(rich)
+    times, levels = outbreaks(values(rich), (0.5, 0.1, 0.05), t_end)
+    assert cycle.stability == "stable"
+    assert cycle.period == pytest.approx(times[-1] - times[-3], rel=1e-3)
+    assert (cycle["y1"].min(), cycle["y1"].max()) == pytest.approx(sorted(levels[-2:]), rel=0.01)
+    assert (min(levels[-2:]) < 1e-6 * max(levels[-2:])) == (h1 == 0.2)
+    late = run(values(rich), [*cycle.states[0, :3], 1e-9], cycle.period)
+    rate = np.log(late[3] / 1e-9) / cycle.period
+    assert ee.invasion_rates(rich, cycle)["y2"] == pytest.approx(rate, rel=1e-4)
+    assert rate < 0
+
+
+def test_the_stubborn_diseases_hopf_point_is_barely_subcritical():
+    stubborn = yaseen.model.with_parameters(**equilibria.BISTABLE)
+    hopf, fold = ee.find_bifurcations(stubborn, "h1", 0.4, 0.5, cycles=True).points
+    assert (hopf.kind, fold.kind) == ("hopf", "cycle fold")
+    assert 0 < fold.value - hopf.value < 1e-5
+    # At the Hopf point a moderate swing grows. Just past the fold, the same swing fades.
+    for h1, grows in [(hopf.value, True), (hopf.value + 1e-5, False)]:
+        v = values(stubborn) | {"h1": h1}
+        _, levels = outbreaks(v, point(7, v)[:3] * [1.1, 1, 1], 600)
+        assert (np.ptp(levels[-2:]) > np.ptp(levels[20:22])) == grows
+
+
+def test_figure_3_ends_on_a_small_orbit_of_the_centre():
+    end = ee.find_limit(model(3), max_steps=20_000)
+    assert (end.behaviour, end.cycle.support) == ("cycle", ("s", "y2"))
+    assert end.period == pytest.approx(2 * np.pi / np.sqrt(0.2 * 0.03), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("h7", "h4", "stable"),
+    [
+        (0.037, -0.02, "p"),
+        (0.037, -0.013, "p s"),
+        (0.042, 0.06, "p s y1"),
+        (0.034, 0.02, "p s y2"),
+        (0.035, 0.09, "p s y1 y2"),
+    ],
+)
+def test_a_point_in_each_region_of_the_map(h7, h4, stable):
+    there = model(10).with_parameters(h7=h7, h4=h4)
+    points = ee.find_equilibria(there)
+    found = [x.support for x in points.points if growth(x.state, values(there)) < 0]
+    assert found == [tuple(stable.split())]
+    if stable == "p s y1 y2":  # each disease can invade the community of the other
+        for present, absent in [("p s y1", "y2"), ("p s y2", "y1")]:
+            assert all(ee.invasion_rates(there, x)[absent] > 0 for x in points.on(present))
