@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy import ndimage
 
-from ecoepi_lib.analysis.bifurcation.boundaries import Boundaries, trace_boundaries
+from ecoepi_lib.analysis.bifurcation.boundaries import Boundaries, axes_of, trace_boundaries
 from ecoepi_lib.analysis.bifurcation.communities import CommunityMap, Stable, stable_at
 from ecoepi_lib.analysis.bifurcation.paths import LENGTH, Axis
 from ecoepi_lib.analysis.equilibria.totals import confine
@@ -52,6 +52,7 @@ def plot_map(
         for name, values in zip(found.names, found.values, strict=True)
     )
     unstable_too = boundaries is not None
+    axes = axes_of(boundaries) if boundaries else axes
     boundaries = boundaries or trace_boundaries(found.model, axes)
     drawn = [b for b in (*boundaries.curves, *boundaries.points) if b.attracting or unstable_too]
     communities, pixels = _regions(found, boundaries, axes)
@@ -59,7 +60,8 @@ def plot_map(
     fills, patches = itertools.cycle(grids.AREAS), []
     with style():
         figure, ax = plt.subplots(figsize=(7.2, 4.4))
-        ax.set(xscale=grids.scale(found.values[0]), yscale=grids.scale(found.values[1]))
+        scales = ["log" if axis.wide else "linear" for axis in axes]
+        ax.set(xscale=scales[0], yscale=scales[1])
         for k, stable in enumerate(communities):
             colour, inside = next(fills) if stable else "#F0F0F0", pixels == k
             ax.contourf(xs, ys, inside.T.astype(float), [0.5, 1.5], colors=[colour])

@@ -24,6 +24,7 @@ from ecoepi_lib.analysis.bifurcation.diagram import checked_range, find_bifurcat
 from ecoepi_lib.analysis.bifurcation.hopf import lyapunov_coefficient
 from ecoepi_lib.analysis.bifurcation.paths import LENGTH, Axis, Path, spans_decades
 from ecoepi_lib.analysis.bifurcation.results import FOLD, HOPF, Bifurcation
+from ecoepi_lib.analysis.equilibria.find import find_equilibria
 from ecoepi_lib.analysis.equilibria.newton import NumericField
 from ecoepi_lib.analysis.equilibria.results import ReadOnly, present
 from ecoepi_lib.analysis.equilibria.totals import confine
@@ -143,16 +144,20 @@ class Boundaries(text.Tabular):
         """
         from ecoepi_lib.display.community_map import plot_map
 
-        grid = {
-            name: (np.geomspace if spans_decades(*ends) else np.linspace)(*ends, 12)
-            for name, ends in zip(self.names, self.ranges, strict=True)
-        }
+        # The grid keeps off the edges, where a parameter may be zero and the equations undefined.
+        grid = {axis.name: list(map(axis.value, _LINES)) for axis in axes_of(self)}
         return plot_map(map_communities(self.model, grid), look, self)
 
     def _table(self) -> text.Table:
         names = text.names(" = ".join(name.split()) for name in self.names)
         rows = map(_row, (*self.curves, *self.points))
         return text.Table(("Kind", "Present", f"({names})", ""), rows, self.note)
+
+
+def axes_of(found: Boundaries) -> tuple[Axis, ...]:
+    """Return the two axes of the plane in which some boundaries were traced."""
+    pairs = zip(found.names, found.ranges, strict=True)
+    return tuple(Axis(name, *ends, spans_decades(*ends)) for name, ends in pairs)
 
 
 @dataclass(frozen=True)
@@ -385,6 +390,9 @@ def trace_boundaries(model: Model, axes: tuple[Axis, ...]) -> Boundaries:
         "The curves are followed numerically, and a short one may be missing.",
         "Some degenerate points could not be followed, and their curves are missing."
         if lost
+        else "",
+        "Continua of equilibria are not followed."
+        if find_equilibria(confined.model).continua
         else "",
         confined.note,
     ]

@@ -162,7 +162,8 @@ class NumericField:
 def least_step(matrices: Array, targets: Array) -> Array:
     """Solve stacked linear systems, by the shortest step where they are singular."""
     if matrices.ndim == 2 or matrices.shape[-1] <= 6:
-        step: Array = np.linalg.pinv(matrices, rcond=1e-13) @ targets[..., None]
+        with np.errstate(over="ignore", invalid="ignore"):  # the caller drops an endless step
+            step: Array = np.linalg.pinv(matrices, rcond=1e-13) @ targets[..., None]
     else:  # many large systems: the damped normal equations are ten times as fast
         transposed = matrices.swapaxes(-1, -2)
         normal = transposed @ matrices

@@ -138,6 +138,12 @@ def test_regions_follow_the_curves_and_are_named_in_words():
     plt.close(figure)
 
 
+def test_a_range_may_begin_where_the_equations_are_undefined():
+    figure = ee.find_boundaries(read(ROSENZWEIG), {"K": (0, 2), "d": (0.1, 0.9)}).plot()
+    assert figure.axes[0].get_xlim() == (0, 2)
+    plt.close(figure)
+
+
 def test_a_plane_without_curves():
     found = ee.find_boundaries(read(ROSENZWEIG), {"K": (0.1, 0.2), "d": (0.5, 0.9)})
     assert "No curve was found" in repr(found)

@@ -161,6 +161,16 @@ def test_no_cycle_is_invented(text):
     assert "No cycle was found" in repr(cycles(text))
 
 
+def test_cycles_that_cross_a_corner_are_listed_once():
+    found = cycles("x'=x*(1 - x/6) - min(x, 1)*y; y'=y*(min(x, 1) - 0.8)")
+    assert [cycle.stability for cycle in found] == ["unstable", "stable"]
+
+
+def test_two_cycles_that_are_about_to_merge_are_told_apart():
+    found = cycles("g=1e-7 - (x^2 + y^2 - 1)^2; x'=g*x - y; y'=g*y + x")
+    assert sorted(cycle.stability for cycle in found) == ["stable", "unstable"]
+
+
 def test_a_tiny_cycle_just_past_a_hopf_point():
     (cycle,) = cycles(ROSENZWEIG.replace("x/4", "x/3.0001"))
     assert cycle.stability == "stable"

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from ecoepi_lib.analysis.dynamics.coordinates import choose_coordinates
+from ecoepi_lib.analysis.dynamics.cycles.floquet import NEUTRAL, growths
 from ecoepi_lib.analysis.dynamics.cycles.orbits import Flow, Orbit, sampled, solve
 from ecoepi_lib.analysis.dynamics.simulation import Run
 from ecoepi_lib.model import Array, Model
@@ -101,5 +102,9 @@ def same(a: Orbit, b: Orbit) -> bool:
     means = [orbit.weights.ravel() @ orbit.states for orbit in (a, b)]
     spreads = [np.sqrt(orbit.weights.ravel() @ (orbit.states - means[0]) ** 2) for orbit in (a, b)]
     gaps = np.maximum(abs(means[0] - means[1]), abs(spreads[0] - spreads[1]))
-    slack = 1e-4 * spreads[0] + 1e-9 * abs(means[0]) + 1e-12 * spreads[0].max()
-    return abs(a.period / b.period - 1) < 1e-5 and bool((gaps <= slack).all())
+    slack = 1e-3 * spreads[0] + 1e-9 * abs(means[0]) + 1e-12 * spreads[0].max()
+    if abs(a.period / b.period - 1) > 1e-3 or (gaps > slack).any():
+        return False
+    # Two cycles that are about to merge are as close as that, but only one of them repels.
+    first, second = ((growths(orbit)[()].real > NEUTRAL).sum() for orbit in (a, b))
+    return bool(first == second)
