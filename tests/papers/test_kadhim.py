@@ -127,7 +127,10 @@ def test_the_coexistence_polynomial_is_a_quintic():
 
 
 def test_every_run_of_the_figures_settles():
-    assert not any("keeps moving" in repr(figure) for figure in kadhim.figures.values())
+    for figure in kadhim.figures.values():
+        for panel in figure.panels:
+            for start in panel.starts:
+                assert ee.find_limit(figure.model_of(panel), start=start).behaviour == "rest"
 
 
 @pytest.mark.parametrize(
@@ -180,6 +183,22 @@ def test_troughs_just_past_the_hopf_point():
     model = kadhim.model.with_parameters(u6=0.005)
     run = ee.simulate(model, times=np.linspace(2.5e4, 5e4, 2500))
     assert run.log10[:, 0].min() == pytest.approx(-44.87, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("u6", "u7", "communities"),
+    [
+        (1e-4, 0.1, {"p"}),
+        (0.001, 0.25, {"psv"}),
+        (0.005, 0.25, {"psv"}),
+        (0.001, 0.1, {"pshv"}),
+        (0.004, 0.179, {"psv", "pshv"}),
+        (0.01, 0.1, set()),
+        (0.02, 0.25, set()),
+    ],
+)
+def test_the_regions_of_the_map(u6, u7, communities):
+    assert {"".join(point.support) for point in stable(u6=u6, u7=u7)} == communities
 
 
 def test_what_stands_is_proved():
@@ -446,3 +465,86 @@ def test_the_chapters_counterexample_at_e4():
     q2 = d42 * (d14 * d21 - d11 * d24) - d12 * d21 * d44
     assert (q1, q2) == pytest.approx((0.13912, -0.168))
     assert j[2, 2] < 0 < growth(j)
+
+
+PER_HEAD = sp.lambdify(
+    [kadhim.model.symbols, U],
+    [sp.expand(f / x) for f, x in zip(kadhim.model.equations, kadhim.model.symbols, strict=True)],
+)
+COEXISTENCE = [0.24, 0.1, 1.316, 0.068]
+
+
+def late_run(u, start):
+    """Integrate the logarithms, and return the times and states of the last fifth of a long run."""
+    t = np.linspace(8e4, 1e5, 4001)
+    found = solve_ivp(
+        lambda _, y: PER_HEAD(np.exp(y), u),
+        (0, t[-1]),
+        np.log(start),
+        "LSODA",
+        t,
+        rtol=1e-9,
+        atol=1e-10,
+    )
+    return t, np.exp(found.y)
+
+
+def period(t, prey):
+    troughs = t[1:-1][(prey[1:-1] < prey[:-2]) & (prey[1:-1] < prey[2:])]
+    return np.diff(troughs).mean()
+
+
+def test_runs_bracket_the_two_folds_of_cycles():
+    small, large = ee.find_bifurcations(kadhim.model, "u6", 0.0035, 0.005).oscillations
+    lower, hopf, upper = large.values.min(), small.values.min(), small.values.max()
+    assert [lower, hopf, upper] == pytest.approx([0.004422, 0.004481, 0.004490], abs=5e-7)
+
+    _, cycle = late_run(values(u6=0.00445), [0.1, *COEXISTENCE[1:]])
+    boom = cycle[:, cycle[0].argmax()]
+    assert late_run(values(u6=lower + 1e-6), boom)[1][0].min() < 1e-40
+    assert np.ptp(late_run(values(u6=lower - 1e-6), boom)[1][0]) < 1e-6
+
+    u = values(u6=upper - 1e-8)
+    start = rest(u, COEXISTENCE) * [1.05, 1, 1, 1]
+    t, (prey, *_) = late_run(u, start)
+    assert 0.05 < np.ptp(prey) < 0.1 and round(period(t, prey), -2) == 1100
+    assert late_run(values(u6=upper + 1e-6), start)[1][0].min() < 1e-40
+
+
+def test_losing_a_tenth_of_the_prey_sets_off_boom_and_bust():
+    u = values(u6=0.00445)
+    state = rest(u, COEXISTENCE)
+    assert late_run(u, state * [0.99, 1, 1, 1])[1][:, -1] == pytest.approx(state, abs=1e-5)
+    assert late_run(u, state * [0.9, 1, 1, 1])[1][0].min() < 1e-40
+
+
+def test_the_period_of_the_large_cycle():
+    t, (prey, *_) = late_run(values(u6=0.005), [3.5, 0.2, 0.3, 0.4])
+    assert period(t, prey) == pytest.approx(5310, abs=5)
+
+
+@pytest.mark.parametrize(("u6", "u7"), [(0.005, 0.25), (0.02, 0.25), (0.01, 0.1)])
+def test_boom_and_bust_keeps_both_diseases(u6, u7):
+    _, (prey, *predators) = late_run(values(u6=u6, u7=u7), [3.5, 0.2, 0.3, 0.4])
+    assert prey.min() < 1e-40 and prey.max() > 0.5 and np.min(predators) > 0.01
+
+
+@pytest.mark.parametrize(("u7", "gentle"), [(0.15, True), (0.17, False)])
+def test_the_loss_of_stability_on_each_side_of_the_bautin_point(u7, gentle):
+    model = kadhim.model.with_parameters(u7=u7)
+    (hopf,) = ee.find_bifurcations(model, "u6", 0.003, 0.005).points
+    assert (hopf.lyapunov < 0) == gentle
+    _, (prey, *_) = late_run(values(u6=hopf.value + 1e-6, u7=u7), hopf.state * [1.02, 1, 1, 1])
+    assert 1e-3 < np.ptp(prey) < 0.05 if gentle else prey.min() < 1e-10
+
+
+def test_the_wholly_infected_population_crashes_just_past_its_hopf_point():
+    u = values(u14=7.76e-4)
+
+    def rates(_, y):
+        p, v = np.exp(np.minimum(y, 5))  # a trial step out of a trough can overshoot
+        return [1 - p - u[2] * v / (u[4] + p), u[14] * p / (u[4] + p) - u[13]]
+
+    found = solve_ivp(rates, (0, 2e6), np.log([0.6, 7.7]), "LSODA", rtol=1e-8, atol=1e-9)
+    late = found.y[0, found.t > 1e6]
+    assert found.success and late.min() < np.log(1e-40) and late.max() > np.log(0.9)

@@ -71,7 +71,7 @@ CAUSES = (
         "The ranges do not hold in the long run",
         "grave",
         "Over much of these ranges the stated equilibrium is absent or unstable, so a disease or"
-        " the predator dies out, a disease persists, or the populations keep moving. Runs as"
+        " the predator dies out, a disease persists, or the populations oscillate. Runs as"
         " short as those of the figures would hide such slow changes.",
         [*_ROWS, "Section 5, small u7", "Section 5, two parameters", "Conclusion (ii)"],
     ),
