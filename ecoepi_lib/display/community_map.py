@@ -69,7 +69,7 @@ def plot_map(
             patches.append(Patch(facecolor=colour, label=words))
             room = ndimage.distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
             i, j = np.unravel_index(room.argmax(), room.shape)
-            if room[i, j] > 7:
+            if room[i, j] > 10:  # the number fits inside
                 ax.text(xs[i], ys[j], str(k + 1), ha="center", va="center")
         marks: dict[str, Any] = {}
         for part in sorted(drawn, key=lambda part: part.attracting):

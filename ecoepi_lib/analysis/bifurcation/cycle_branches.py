@@ -47,7 +47,7 @@ class Follower:
         self.hopfs = [point for point in equilibria if point.kind == r.HOPF]
         self._followed: list[tuple[list[_Row], str, r.Bifurcation | None, Orbit]] = []
         self.points: list[r.Bifurcation] = []
-        self._unlocated: list[tuple[float, float]] = []  # ranges in which a multiplier crosses
+        self._unlocated: list[tuple[float, float]] = []  # ranges that must hold a point
         self._tips: list[Orbit] = []  # the first and the last cycle of each branch
         self._crowded = False
         self._invasions: list[tuple[r.Bifurcation, Orbit, tuple[int, ...]]] = []
@@ -55,7 +55,7 @@ class Follower:
     @property
     def note(self) -> str:
         """What may be missing."""
-        notes = ["Cycles are followed numerically, so some of their points may be missing."]
+        notes = ["Cycles are followed numerically, and some of their points may be missing."]
         places = {
             text.number((low + high) / 2): None
             for low, high in self._unlocated
@@ -133,6 +133,7 @@ class Follower:
             for at, attracting in self._crossings(orbits[-1], orbit, before, after):
                 rows.append(self._row(at, STABLE if attracting else UNSTABLE))
             orbits.append(orbit)
+            self._expect_fold(orbits[-3:])
             rows.append(self._row(orbit, stability(before := after)))
             if ending := ending or _ending(orbits):
                 break
@@ -164,6 +165,14 @@ class Follower:
     def _row(self, orbit: Orbit, kind: str) -> _Row:
         value = np.clip(self.axis.value(orbit.position), self.axis.low, self.axis.high)
         return value, orbit.period, *orbit.extremes, kind
+
+    def _expect_fold(self, orbits: list[Orbit]) -> None:
+        """Note a turn of the parameter, in case no multiplier was seen to cross there."""
+        steps = np.diff([orbit.position for orbit in orbits])
+        if len(steps) == 2 and steps.prod() < 0 and abs(steps).min() > 1e-5:
+            reach = max(abs(steps).max(), 1e-3)
+            low, high = (self.axis.value(orbits[1].position + shift) for shift in (-reach, reach))
+            self._unlocated.append((low, high))
 
     def _crossings(
         self, a: Orbit, b: Orbit, before: Growths, after: Growths

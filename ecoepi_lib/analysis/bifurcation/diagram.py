@@ -92,8 +92,7 @@ class Diagram(text.Tabular):
     note
         What the diagram leaves out, and why it is not certified, if it is not.
     cycles
-        Each `CycleBranch`, if cycles were asked for, or else None. They are never certified, and
-        ``certified`` speaks of the equilibria alone.
+        Each `CycleBranch`, if cycles were asked for, or else None.
 
     Examples
     --------
@@ -238,7 +237,8 @@ def find_bifurcations(
     cycles : bool, optional
         Whether to follow cycles too, and add their bifurcations to the points. They are followed
         from every Hopf point, from those that `find_cycles` finds at the two ends of the range, and
-        from each invasion of a cycle. This is numerical, and takes some seconds.
+        from each invasion of a cycle. This takes some seconds. It is numerical, so the diagram
+        is then not ``certified``.
 
     Returns
     -------
@@ -311,6 +311,7 @@ def find_bifurcations(
         follower.from_elsewhere()
         points = sorted([*points, *follower.points], key=lambda point: point.value)
         followed = follower.branches
-        notes.append(follower.note)
+        lead = "Only the points of the equilibria are certified. " if certified else ""
+        certified, notes = False, [*notes, lead + follower.note]
     parts = tuple(points), tuple(branches), tuple(ends), certified, " ".join(notes), followed
     return Diagram(confined.shown, name, axis.low, axis.high, *parts)

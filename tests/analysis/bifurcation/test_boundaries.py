@@ -7,6 +7,7 @@ from pytest import approx
 
 import ecoepi_lib as ee
 from ecoepi_lib.display import Look
+from ecoepi_lib.papers import kadhim
 
 ROSENZWEIG = "x'=x*(1 - x/K) - x*y/(1 + x); y'=y*(x/(1 + x) - d); par K=4, d=0.5"
 OXIDATION = (
@@ -101,6 +102,14 @@ def test_no_special_point_is_invented(text):
     found = ee.find_boundaries(read(f"{text}; par a=0, b=0"), SQUARE)
     assert "fold" in [curve.kind for curve in found.curves]
     assert found.points == ()
+
+
+def test_a_pole_of_the_lyapunov_coefficient_is_no_bautin_point():
+    chart = ee.find_boundaries(kadhim.model, {"u6": (0.002, 0.006), "u7": (0.15, 0.19)})
+    ((u6, u7),) = special(chart, "bautin")
+    model = kadhim.model.with_parameters(u7=round(u7, 7))
+    (hopf,) = ee.find_bifurcations(model, "u6", 0.99 * u6, 1.01 * u6).points
+    assert abs(hopf.lyapunov) < 1e-3
 
 
 def test_a_model_that_is_not_rational():

@@ -141,4 +141,5 @@ def test_a_range_without_cycles_says_so():
     diagram = follow(ROSENZWEIG, "K", 0.5, 2.9)
     assert diagram.cycles == ()
     assert "No branch of cycles was found" in repr(diagram.cycles)
-    assert "numerically" in diagram.note
+    assert not diagram.certified
+    assert "Only the points of the equilibria are certified" in diagram.note
