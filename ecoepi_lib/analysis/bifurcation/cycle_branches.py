@@ -8,9 +8,10 @@ multiplier crosses the unit circle, the place at which it does so tells the kind
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from ecoepi_lib.analysis.dynamics.cycles.floquet import NEUTRAL, Growths, growth
 from ecoepi_lib.analysis.dynamics.cycles.loops import flow_through, same, turns
 from ecoepi_lib.analysis.dynamics.cycles.orbits import DEGREE, PERIOD, POSITION, SIZE, Orbit, solve
 from ecoepi_lib.analysis.dynamics.cycles.results import support_of
-from ecoepi_lib.analysis.dynamics.cycles.search import search
+from ecoepi_lib.analysis.dynamics.cycles.search import from_run, search
 from ecoepi_lib.analysis.equilibria.newton import NumericField
 from ecoepi_lib.analysis.progress import progress
 from ecoepi_lib.errors import ModelError
@@ -90,7 +91,8 @@ class Follower:
         for position, sign in ((0.0, 1), (LENGTH, -1)):
             self._from_invasions()
             followed = 0
-            for first in sorted(self._searched(position), key=lambda orbit: orbit.period):
+            found = self._at(position, lambda there: search(there)[0])
+            for first in sorted(found, key=lambda orbit: orbit.period):
                 if any(same(first, tip) for tip in self._tips if abs(tip.position - position) < 1):
                     continue
                 if followed >= _SEEDS and stability(growths(first)) != STABLE:
@@ -100,12 +102,38 @@ class Follower:
                 self._follow(first, POSITION, sign, None)
                 self._from_invasions()
 
-    def _searched(self, position: float) -> Iterator[Orbit]:
+    def across_gaps(self) -> None:
+        """Take up the cycle, if there is one, that runs reach just beside each lost branch.
+
+        Where time scales differ widely, a cycle can swell within a billionth of the parameter,
+        through shapes that are too intricate to follow.
+        """
+        for (_, ending, origin, last), sign in itertools.product(self._followed, (1, -1)):
+            position = last.position + sign * LENGTH / 500
+            if ending or not origin or self._met(origin, last) or not 0 < position < LENGTH:
+                continue
+            start = last.states[DEGREE * last.fullest - 1]
+            for first in self._at(position, partial(from_run, start=start, unit=last.period)):
+                if not self._is_followed(first):
+                    self._follow(first, POSITION, sign, None)
+
+    def _is_followed(self, orbit: Orbit) -> bool:
+        """Tell whether a branch passes a cycle's value with its species and about its period."""
+        value = self.axis.value(orbit.position)
+        for branch in (b for b in self.branches if b.support == support_of(orbit)):
+            for k in np.flatnonzero(np.diff(branch.values > value)):
+                periods = branch.periods[k : k + 2]
+                if 0.98 * periods.min() < orbit.period < 1.02 * periods.max():
+                    return True
+        return False
+
+    def _at(self, position: float, find: Callable[[Model], Iterable[Orbit]]) -> Iterator[Orbit]:
+        """Yield the isolated cycles that a search finds at a position, ready to be followed."""
         try:
             there = self.model.with_parameters(**self.axis.changes(position))
-        except ModelError:  # the equations divide by zero at this end
+        except ModelError:  # the equations divide by zero there
             return
-        for orbit in search(there)[0]:
+        for orbit in find(there):
             if abs(growths(orbit)[()]).min() > NEUTRAL:  # or else it is not isolated
                 flow = flow_through(self.model, orbit.sizes)
                 moved = families.recast(orbit, replace(flow, changes=self.axis.changes), position)
@@ -150,8 +178,7 @@ class Follower:
     def _joined(
         self, rows: list[_Row], ending: str, origin: r.Bifurcation | None, last: Orbit
     ) -> r.CycleBranch:
-        others = [point for point in (*self.hopfs, *self.points) if point is not origin]
-        met = None if ending in (_EDGE, _ENDLESS) else self._meeting(last, others)
+        met = None if ending in (_EDGE, _ENDLESS) else self._met(origin, last)
         if met and not ending:
             ending = f"it meets the {'Hopf' if met.kind == r.HOPF else met.kind} point"
         rows = [*_end_row(origin, rows[0]), *rows, *_end_row(met, rows[-1])]
@@ -194,6 +221,10 @@ class Follower:
                 self._invasions += [(point, at, group)] if group else []
             found.append((at, attracting))
         return sorted(found, key=lambda pair: float(np.linalg.norm(pair[0].summary - a.summary)))
+
+    def _met(self, origin: r.Bifurcation | None, last: Orbit) -> r.Bifurcation | None:
+        """Return the point, other than its origin, at which a branch ends."""
+        return self._meeting(last, [p for p in (*self.hopfs, *self.points) if p is not origin])
 
     def _meeting(self, orbit: Orbit, points: list[r.Bifurcation]) -> r.Bifurcation | None:
         """Return the one of some points, if any, into which a branch has run at this cycle."""

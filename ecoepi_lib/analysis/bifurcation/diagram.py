@@ -144,6 +144,7 @@ class Diagram(text.Tabular):
             model = confine(self.model, self.name.split()).model
             follower = Follower(model, axis, [point for point in self.points if point.attracting])
             follower.from_hopf_points()
+            follower.across_gaps()
             branches = follower.branches
         found = []
         for branch in branches:
@@ -309,6 +310,7 @@ def find_bifurcations(
         follower = Follower(model, axis, points)
         follower.from_hopf_points()
         follower.from_elsewhere()
+        follower.across_gaps()
         points = sorted([*points, *follower.points], key=lambda point: point.value)
         followed = follower.branches
         lead = "Only the points of the equilibria are certified. " if certified else ""

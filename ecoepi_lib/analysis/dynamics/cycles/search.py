@@ -127,16 +127,19 @@ def _starts(found: Equilibria) -> Iterator[Array]:
 def _from_runs(found: Equilibria) -> Iterator[Orbit]:
     """Yield the cycles that runs approach, or pass close to."""
     model = found.model
-    backwards = replace(model, equations=tuple(-rate for rate in model.equations))
     for start in progress(list(_starts(found)), "cycles"):
-        if len(flow_through(model, start).units) < 2:
-            continue
-        for sign, followed in ((1, model), (-1, backwards)):
+        if len(flow_through(model, start).units) > 1:
             with suppress(ModelError):  # the equations are undefined at this start
-                stepper = Stepper(followed, start, _STEPS if sign > 0 else _STEPS // 4)
-                end = 1e6 * time_unit(found, start)
-                stepper.advance(end, np.array([end]))
-                yield from cycles_beside(model, stepper.trail(), sign, ROUGH)
+                for sign in (1, -1):
+                    yield from from_run(model, start, time_unit(found, start), sign)
+
+
+def from_run(model: Model, start: Array, unit: float, sign: int = 1) -> Iterator[Orbit]:
+    """Yield the cycles beside one run, given a unit of time and the direction in which it goes."""
+    followed = replace(model, equations=tuple(sign * rate for rate in model.equations))
+    stepper = Stepper(followed, start, _STEPS if sign > 0 else _STEPS // 4)
+    stepper.advance(1e6 * unit, np.array([1e6 * unit]))
+    return cycles_beside(model, stepper.trail(), sign, ROUGH)
 
 
 def _from_spirals(found: Equilibria) -> Iterator[Orbit]:
