@@ -122,12 +122,16 @@ class Table:
         self.__dict__.update(header=tuple(header), rows=cells, note=note)
 
     def __repr__(self) -> str:
+        if not self.header:
+            return plain(self.note)
         rows = [[plain(cell) for cell in row] for row in (self.header, *self.rows)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         return "\n".join([*lines, plain(self.note)] if self.note else lines)
 
     def _repr_markdown_(self) -> str:
+        if not self.header:
+            return markdown(self.note)
         header, *rows = ([markdown(cell) for cell in row] for row in (self.header, *self.rows))
         return f"{markdown_table(header, rows)}\n\n{markdown(self.note)}".rstrip()
 

@@ -96,7 +96,8 @@ class Boundaries(text.Tabular):
     def _table(self) -> text.Table:
         names = text.names(" = ".join(name.split()) for name in self.names)
         rows = map(boundary_row, (*self.curves, *self.points))
-        return text.Table(("Kind", "Present", f"({names})", ""), rows, self.note)
+        header = ("Kind", "Present", f"({names})", "") if self.curves else ()
+        return text.Table(header, rows, self.note)
 
 
 def axes_of(found: Boundaries) -> tuple[Axis, ...]:

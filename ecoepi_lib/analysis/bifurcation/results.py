@@ -185,8 +185,9 @@ class CycleBranches(text.Tabular, tuple[CycleBranch, ...]):
                 kind = "stable" if stable else branch.stability[part.start + 1]
                 ending = branch.ending if part.stop == len(branch.values) else "it continues below"
                 rows.append((present(branch.support), kind, *values, periods, ending))
-        note = "" if rows else "No branch of cycles was found."
-        return text.Table(("Present", "Cycles", "From", "To", "Period", "Then"), rows, note)
+        if not rows:
+            return text.Table((), [], "No branch of cycles was found.")
+        return text.Table(("Present", "Cycles", "From", "To", "Period", "Then"), rows)
 
 
 @dataclass(frozen=True, eq=False)

@@ -140,7 +140,10 @@ def test_a_sudden_growth_of_the_period_is_not_endless():
 @pytest.mark.parametrize("cycles", [False, True])
 def test_a_cycle_that_swells_too_fast_to_follow_is_taken_up_beyond(cycles):
     model = read("x'=x*(1 - x/K) - x*y/(1 + x); y'=y*(x/(1 + x) - 1/2)/5000; par K=4")
-    *_, band = ee.find_bifurcations(model, "K", 2, 4, cycles=cycles).oscillations
+    diagram = ee.find_bifurcations(model, "K", 2, 4, cycles=cycles)
+    # This model has one cycle at most, and it is stable.
+    assert all(set(branch.stability) == {"stable"} for branch in diagram.cycles or ())
+    *_, band = diagram.oscillations
     assert sorted(band.values[[0, -1]]) == approx([3, 4], abs=0.01)
     run = ee.simulate(model, (1, 1), 3e5)
     assert band.highs[-1] == approx(run.states[run.t > 1.5e5].max(axis=0), rel=1e-3)

@@ -226,10 +226,12 @@ def _parts_needed(orbit: Orbit, tolerance: float, effort: int) -> Array:
     """Return into how many parts each interval should be cut. Below 1, it could be longer."""
     errors = (abs(orbit.series[:, -1]) / orbit.flow.units).max(axis=1)
     rates = np.linalg.eigvals(orbit.jacobians[:, DEGREE // 2])
-    # The multipliers need every growth to be resolved, and every decay as far as is affordable.
-    decay = np.minimum(abs(rates).max(axis=1), 40 * effort**2 / orbit.period)
-    fewest = effort * _FEWEST
-    density = np.maximum(np.maximum(rates.real.max(axis=1), decay) / 2, fewest / orbit.period)
+    # The multipliers need every growth to be resolved. Of a fast decay they need only enough to be
+    # tiny, but also enough to make up for the growth.
+    growth = rates.real.max(axis=1).clip(0)
+    enough = (40 * effort**2 + 2 * growth @ orbit.durations) / orbit.period
+    decay = np.minimum(abs(rates).max(axis=1), enough)
+    density = np.maximum(np.maximum(growth, decay) / 2, effort * _FEWEST / orbit.period)
     parts = np.maximum((errors / tolerance) ** (1 / DEGREE), density * orbit.durations)
     return np.max([parts, np.roll(parts, 1) / 2, np.roll(parts, -1) / 2], axis=0).clip(0.4, 20)
 

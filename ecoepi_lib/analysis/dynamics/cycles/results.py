@@ -84,7 +84,7 @@ class Cycles(text.Tabular, tuple[Cycle, ...]):
     note = ""
 
     def _table(self) -> text.Table:
-        return text.Table(_HEADER, map(_row, self), self.note)
+        return text.Table(_HEADER if self else (), map(_row, self), self.note)
 
 
 def _row(cycle: Cycle) -> tuple[str, ...]:
