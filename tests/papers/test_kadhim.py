@@ -548,3 +548,12 @@ def test_the_wholly_infected_population_crashes_just_past_its_hopf_point():
     found = solve_ivp(rates, (0, 2e6), np.log([0.6, 7.7]), "LSODA", rtol=1e-8, atol=1e-9)
     late = found.y[0, found.t > 1e6]
     assert found.success and late.min() < np.log(1e-40) and late.max() > np.log(0.9)
+
+
+@pytest.mark.parametrize(("death", "returns"), [(4e-4, False), (6e-4, True)])
+def test_susceptibles_can_invade_the_cycle_of_a_wholly_infected_population(death, returns):
+    model = kadhim.model.with_parameters(u14=death)
+    cycle = ee.find_limit(model, (0.5, 0, 0, 5), max_steps=10_000).cycle
+    assert (ee.invasion_rates(model, cycle)["s"] > 0) == returns
+    run = ee.simulate(model, cycle.states[0] + (0, 1e-200, 0, 0), cycle.period)
+    assert (run.log10[-1, 1] > -200) == returns

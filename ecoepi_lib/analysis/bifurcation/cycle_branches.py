@@ -50,6 +50,7 @@ class Follower:
         self.points: list[r.Bifurcation] = []
         self._unlocated: list[tuple[float, float]] = []  # ranges that must hold a point
         self._tips: list[Orbit] = []  # the first and the last cycle of each branch
+        self._unborn: list[float] = []  # the points from which no branch could be started
         self._crowded = False
         self._invasions: list[tuple[r.Bifurcation, Orbit, tuple[int, ...]]] = []
 
@@ -67,6 +68,9 @@ class Follower:
                 f"Near {text.listing(places)}, a multiplier seems to pass size 1 at a point that"
                 " could not be located."
             )
+        if self._unborn:
+            values = text.listing(text.number(value, 7) for value in self._unborn)
+            notes.append(f"The cycles that are born at {values} could not be followed.")
         if self._crowded:
             notes.append("More cycles exist at an end of the range than were followed.")
         return " ".join(notes)
@@ -85,6 +89,8 @@ class Follower:
                 centre = flow.coordinates.encode(hopf.state[None])[0]
                 if first := families.newborn(flow, centre, position, frequency):
                     self._follow(first, SIZE, 1, hopf)
+                    continue
+            self._unborn.append(hopf.value)
 
     def from_elsewhere(self) -> None:
         """Follow the cycles that exist at the ends of the range, and those that invasions start."""
@@ -142,8 +148,12 @@ class Follower:
     def _from_invasions(self) -> None:
         while self._invasions:
             point, orbit, group = self._invasions.pop(0)
-            if self._is_new(point) and (start := families.invaded(orbit, group)):
+            if not self._is_new(point):
+                continue
+            if start := families.invaded(orbit, group):
                 self._follow(*start, 1, point)
+            else:
+                self._unborn.append(point.value)
 
     def _follow(self, first: Orbit, entry: int, sign: int, origin: r.Bifurcation | None) -> None:
         """Follow one branch to its end, and record it with its points."""
