@@ -17,7 +17,7 @@ import sympy as sp
 
 from ecoepi_lib.analysis.dynamics.cycles.floquet import invasions
 from ecoepi_lib.analysis.dynamics.cycles.orbits import DEGREE, INTEGRALS
-from ecoepi_lib.analysis.dynamics.cycles.results import Cycle
+from ecoepi_lib.analysis.dynamics.cycles.results import Cycle, Cycles
 from ecoepi_lib.analysis.equilibria.newton import NumericField
 from ecoepi_lib.analysis.equilibria.results import Equilibrium
 from ecoepi_lib.analysis.symbolic import jacobian, solve_support, state_values
@@ -25,6 +25,10 @@ from ecoepi_lib.errors import ModelError
 from ecoepi_lib.model import Model, Names, Start, require_autonomous
 
 Resident = Equilibrium | Names | Start | Mapping[Any, Any]
+_NOT_LINEAR = (
+    "The invaders' equations have no derivative where they are absent, as with sqrt(z) or"
+    " a*b/(a + b). So they have no growth rate while rare. Simulate a few invaders instead."
+)
 
 
 def is_numeric(at: Resident) -> bool:
@@ -107,15 +111,20 @@ def _along_cycle(model: Model, cycle: Cycle) -> dict[str, float]:
     for name in model.select(cycle.support):
         states[:, model.states.index(name)] = cycle[name]
     field, durations = NumericField(model), np.diff(cycle.t[::DEGREE])
-    rates, sizes, _ = field(states[1:])
+    rates, sizes, matrices = field(states[1:])
+    # A counter, on which no rate depends, takes no part in a cycle and is no invader.
+    used = {x.name for x in sp.Tuple(*model.equations).free_symbols} | {*cycle.model.states}
+    kept = [k for k, name in enumerate(model.states) if name in used]
+    absent = [k for k in kept if model.states[k] not in cycle.support]
+    if not np.isfinite(matrices[:, absent][:, :, absent]).all():
+        raise ModelError(_NOT_LINEAR)
     lengths, rates = durations[:, None], rates.reshape(len(durations), DEGREE, -1)
     misses = np.diff(states[::DEGREE], axis=0) - lengths * (INTEGRALS[-1] @ rates)
-    if (abs(misses) > 1e-6 * (np.ptp(states, axis=0) + lengths * sizes[::DEGREE])).any():
+    if (abs(misses) > 1e-6 * (np.ptp(states, axis=0) + lengths * sizes[::DEGREE]))[:, kept].any():
         raise ModelError(
             "The cycle is not a solution of this model. Find it again at the model's own parameter"
             " values, with find_cycles."
         )
-    absent = [k for k, name in enumerate(model.states) if name not in cycle.support]
     found = invasions(field, states[1:], durations, absent)
     growth = {k: values[0].real for group, values in found.items() for k in group}
     return {model.states[k]: float(growth[k] / cycle.period) for k in absent}
@@ -144,8 +153,9 @@ def invasion_rates(model: Model, at: Resident | Cycle) -> dict[str, Any]:
     Raises
     ------
     ModelError
-        If there is no such equilibrium, if the cycle does not solve this model's equations, or if
-        formulas are asked for and more than two classes invade together.
+        If there is no such equilibrium, if the cycle does not solve this model's equations, if the
+        invaders' equations have no derivative there, or if formulas are asked for and more than two
+        classes invade together.
 
     Examples
     --------
@@ -162,12 +172,19 @@ def invasion_rates(model: Model, at: Resident | Cycle) -> dict[str, Any]:
     """
     if isinstance(at, Cycle):
         return _along_cycle(model, at)
+    if isinstance(at, Cycles):
+        raise ModelError(
+            f"Expected one cycle, but got a tuple of {len(at)}. Choose one, as in [0]."
+        )
     values = resident(model, at)
     absent = [k for k, x in enumerate(model.symbols) if values[x] == 0]
     matrix = jacobian(with_exponents(model, values)).extract(absent, absent).xreplace(values)
     rates: dict[int, Any] = {}
     if numeric := is_numeric(at):
         matrix = model.substitute(matrix)
+        blocks = matrix.strongly_connected_components()
+        if any(matrix.extract(block, block).has(sp.nan, sp.zoo) for block in blocks):
+            raise ModelError(_NOT_LINEAR)
     for block in matrix.strongly_connected_components():
         rate = dominant(matrix.extract(block, block))
         rates |= dict.fromkeys((absent[k] for k in block), float(rate) if numeric else rate)

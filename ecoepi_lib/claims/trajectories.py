@@ -292,7 +292,7 @@ def check_periodic(
     if cycle := limit.cycle:
         if finding := returning(1.5 * cycle.period):
             return finding
-        if _is_off(cycle, state):
+        if cycle.model.states == model.states and _is_off(cycle, state):
             evidence = (
                 "The start does not lie on a closed orbit. With “tends to a periodic solution” in"
                 f" place of “is periodic”, the claim holds: the run {limit}."

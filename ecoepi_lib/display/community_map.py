@@ -2,7 +2,8 @@
 
 The curves on which a stable equilibrium changes cut the plane into regions. Each pixel takes the
 community of the nearest point of its own region at which the equilibria were computed. So the
-colours follow the curves, and where a curve is missing they still follow the map's grid.
+colours follow the curves. Where two colours meet with no curve between them, more points are
+computed along that border, until it is fairly sharp.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy import ndimage
+from scipy.spatial.distance import cdist
 
 from ecoepi_lib.analysis.bifurcation.boundaries import Boundaries, axes_of, trace_boundaries
 from ecoepi_lib.analysis.bifurcation.communities import CommunityMap, Stable, stable_at
@@ -28,6 +30,7 @@ from ecoepi_lib.display.time_series import Look
 from ecoepi_lib.formula import text
 
 _PIXELS = 600
+_ROUNDS, _SAMPLES = 12, 24  # of further points, along a border that no curve explains
 _POINT: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "white", "zorder": 4}
 _KINDS: dict[str, tuple[str, dict[str, Any]]] = {
     "branch": ("a species invades", {"linestyle": "-"}),
@@ -57,6 +60,10 @@ def plot_map(
     drawn = [b for b in (*boundaries.curves, *boundaries.points) if b.attracting or unstable_too]
     communities, pixels = _regions(found, boundaries, axes)
     xs, ys = ([axis.value(p) for p in np.linspace(0, LENGTH, _PIXELS)] for axis in axes)
+    x, y = (float(found.model.parameters[name.split()[0]]) for name in found.names)
+    starred = axes[0].low <= x <= axes[0].high and axes[1].low <= y <= axes[1].high
+    star = np.zeros(pixels.shape, dtype=bool)  # the regions' numbers keep clear of it
+    star[abs(np.array(xs) - x).argmin(), abs(np.array(ys) - y).argmin()] = starred
     fills, patches = itertools.cycle(grids.AREAS), []
     with style():
         figure, ax = plt.subplots(figsize=(7.2, 4.4))
@@ -67,7 +74,7 @@ def plot_map(
             ax.contourf(xs, ys, inside.T.astype(float), [0.5, 1.5], colors=[colour])
             words = textwrap.fill(f"{k + 1}: {_in_words(stable, found, look)}", 32)
             patches.append(Patch(facecolor=colour, label=words))
-            room = ndimage.distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
+            room = ndimage.distance_transform_edt(np.pad(inside & ~star, 1))[1:-1, 1:-1]
             i, j = np.unravel_index(room.argmax(), room.shape)
             if room[i, j] > 10:  # the number fits inside
                 ax.text(xs[i], ys[j], str(k + 1), ha="center", va="center")
@@ -76,8 +83,7 @@ def plot_map(
             name, line = _KINDS[part.kind]
             colour, width = ("black", 1.2) if part.attracting else ("#777777", 0.7)
             (marks[name],) = ax.plot(*part.values.T, color=colour, linewidth=width, **line)
-        x, y = (float(found.model.parameters[name.split()[0]]) for name in found.names)
-        if axes[0].low <= x <= axes[0].high and axes[1].low <= y <= axes[1].high:
+        if starred:
             (marks["the model's values"],) = ax.plot(x, y, "k*", markersize=10, clip_on=False)
         ax.set(xlim=axes[0][1:3], xlabel=look.label(found.names[0]))
         ax.set(ylim=axes[1][1:3], ylabel=look.label(found.names[1]))
@@ -133,18 +139,35 @@ def _regions(
         if room[i, j] > 2
     }
     model = confine(found.model, " ".join(found.names).split()).model
-    sampled = {regions[spot] for spot in samples}
-    for label in sorted(set(np.unique(regions[room > 1])) - sampled):
-        i, j = ndimage.maximum_position(room, regions, label)
-        changes = axes[0].changes(i / scale) | axes[1].changes(j / scale)
-        samples[i, j] = stable_at(model, changes)[0]
+
+    def sample(i: int, j: int) -> None:
+        samples[i, j] = stable_at(model, axes[0].changes(i / scale) | axes[1].changes(j / scale))[0]
+
+    for label in sorted(set(np.unique(regions[room > 1])) - {regions[spot] for spot in samples}):
+        sample(*ndimage.maximum_position(room, regions, label))
+    for _ in range(_ROUNDS):
+        pixels = _painted(samples, regions)[1]
+        edge = ndimage.maximum_filter(pixels, 2) != ndimage.minimum_filter(pixels, 2)
+        if not len(border := np.argwhere(edge & (room > 3))):
+            break
+        gaps = cdist(border, list(samples)).min(axis=1)
+        for _ in range(_SAMPLES):
+            if gaps.max() > 2:
+                sample(*(spot := border[gaps.argmax()]))
+                gaps = np.minimum(gaps, np.linalg.norm(border - spot, axis=1))
+    return _painted(samples, regions)
+
+
+def _painted(samples: dict[tuple[int, int], Stable], regions: Any) -> tuple[list[Stable], Any]:
+    """Give each pixel the community of the nearest sample in its region."""
     communities = sorted(set(samples.values()), key=lambda s: (not s, len(s), [*map(len, s)], s))
-    known, pixels = np.full(walls.shape, -1), np.full(walls.shape, -1)
+    known, pixels = np.full(regions.shape, -1), np.full(regions.shape, -1)
     for spot, stable in samples.items():
         known[spot] = communities.index(stable)
     for label in {regions[spot] for spot in samples}:
         inside = regions == label
-        pixels[inside] = _nearest(np.where(inside, known, -1))[inside]
+        own = np.where(inside, known, -1)
+        pixels[inside] = own.max() if len(np.unique(own)) == 2 else _nearest(own)[inside]
     return communities, _nearest(pixels)
 
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ecoepi_lib.analysis.bifurcation.communities import map_communities, require_two_axes
-from ecoepi_lib.analysis.bifurcation.diagram import checked_range, find_bifurcations
+from ecoepi_lib.analysis.bifurcation.diagram import Diagram, checked_range, find_bifurcations
 from ecoepi_lib.analysis.bifurcation.loci import Boundary, Locus, boundary_row, locus_through
 from ecoepi_lib.analysis.bifurcation.paths import LENGTH, Axis, spans_decades
 from ecoepi_lib.analysis.bifurcation.results import Bifurcation
@@ -161,7 +161,8 @@ def trace_boundaries(model: Model, axes: tuple[Axis, ...]) -> Boundaries:
     traced: dict[Locus, list[list[Array]]] = {}
     found: list[Boundary] = []
     lost = False
-    for point, positions in _crossings(confined.model, axes):
+    diagrams = list(_lines(confined.model, axes))
+    for point, positions in (pair for _, crossings in diagrams for pair in crossings):
         locus, seed = locus_through(confined.model, axes, point, positions)
         if not any(locus.passes(path, seed) for path in traced.setdefault(locus, [])):
             usable = np.isfinite(locus.linearised(seed)[1]).all()
@@ -177,11 +178,16 @@ def trace_boundaries(model: Model, axes: tuple[Axis, ...]) -> Boundaries:
             p.kind == new.kind and (abs(p.values - new.values) < slack).all() for p in points
         ):
             points.append(new)
-    curves = [part for part in found if part.values.ndim == 2]
+    curves = [part for part in found if part.values.ndim == 2 and _length(part, axes) > 1e-4]
     notes = [] if curves else ["No curve was found."]
     notes.append("The curves are followed numerically, and a short one may be missing.")
     if lost:
         notes.append("Some degenerate points could not be followed, and their curves are missing.")
+    if any(diagram.ends for diagram, _ in diagrams):
+        notes.append(
+            "There are also borders at which an equilibrium escapes to infinity or turns negative."
+            " They are no bifurcations, and are not traced."
+        )
     if find_equilibria(confined.model).continua:
         notes.append("Continua of equilibria are not followed.")
     curves.sort(key=lambda curve: (not curve.attracting, len(curve.support), curve.kind))
@@ -191,14 +197,22 @@ def trace_boundaries(model: Model, axes: tuple[Axis, ...]) -> Boundaries:
     return Boundaries(confined.shown, *plane, tuple(curves), tuple(points), note)
 
 
-def _crossings(model: Model, axes: tuple[Axis, ...]) -> Iterator[tuple[Bifurcation, Array]]:
-    """Yield the bifurcations on lines across the plane, each with its two positions."""
+def _length(curve: Boundary, axes: tuple[Axis, ...]) -> float:
+    """Return how far a curve extends, in positions."""
+    return max(np.ptp(a.position(values)) for a, values in zip(axes, curve.values.T, strict=True))
+
+
+def _lines(
+    model: Model, axes: tuple[Axis, ...]
+) -> Iterator[tuple[Diagram, list[tuple[Bifurcation, Array]]]]:
+    """Yield the diagram on each line across the plane, and its points with their two positions."""
     for share, k in progress(list(itertools.product(_LINES, range(2))), "boundaries"):
         along, fixed = axes[k], axes[1 - k]
         # A value with few digits keeps the exact algebra quick.
         width = abs(fixed.value(share + 0.001) - fixed.value(share))
         value = round(fixed.value(share), -int(np.floor(np.log10(width))))
         line = model.with_parameters(**dict.fromkeys(fixed.name.split(), value))
-        for point in find_bifurcations(line, along.name, along.low, along.high).points:
-            positions = np.array([along.position(point.value), fixed.position(value)])
-            yield point, positions[::-1] if k else positions
+        diagram = find_bifurcations(line, along.name, along.low, along.high)
+        places = [[along.position(point.value), fixed.position(value)] for point in diagram.points]
+        positions = (np.array(place[::-1] if k else place) for place in places)
+        yield diagram, list(zip(diagram.points, positions, strict=True))

@@ -189,6 +189,8 @@ class Follower:
         self, rows: list[_Row], ending: str, origin: r.Bifurcation | None, last: Orbit
     ) -> r.CycleBranch:
         met = None if ending in (_EDGE, _ENDLESS) else self._met(origin, last)
+        if not (met or ending) and last.summary[SIZE] < 0.99 * families.SMALLEST:
+            ending = "it shrinks to an equilibrium"
         if met and not ending:
             ending = f"it meets the {'Hopf' if met.kind == r.HOPF else met.kind} point"
         rows = [*_end_row(origin, rows[0]), *rows, *_end_row(met, rows[-1])]

@@ -122,8 +122,9 @@ class CycleBranch(ReadOnly, text.Tabular):
     support
         The species that are present along it.
     ending
-        Why it ends, in words. It reaches the end of the range, meets another bifurcation point, has
-        a period or a size that grows without bound, loses a species, or could not be followed.
+        Why it ends, in words. It reaches the end of the range, meets another bifurcation point,
+        shrinks to an equilibrium, has a period or a size that grows without bound, loses a species,
+        or could not be followed.
     values, periods, stability
         The parameter, the period and the stability of each cycle. The cycle at a bifurcation
         point counts as ``"stable"`` if stable ones end there.

@@ -65,7 +65,8 @@ class Limit(ReadOnly, text.Tabular):
         (it visits several equilibria in turn, and stays ever longer at each), ``"unbounded"``, or
         ``"undecided"`` if none of these was recognised.
     cycle
-        The `Cycle` that the run is on or approaches, if any.
+        The `Cycle` that the run is on or approaches, if any. It leaves out any state on which no
+        rate depends, such as cumulative cases, which may go on growing.
     exponent
         For chaos, an estimate of the largest Lyapunov exponent, which is the average rate at which
         two close runs part.
@@ -235,7 +236,9 @@ def follow(found: Equilibria, start: Array, max_steps: int = _STEPS) -> Limit:
         logs = np.array_split(stepper.trail().log10, 2)[1]
     alive = (logs.max(axis=0) > np.log10(units) - 12) | (logs[-1] > logs[0])
     support = tuple(name for name, kept in zip(found.model.states, alive, strict=True) if kept)
-    support = motion.cycle.support if motion.cycle else support
+    if cycle := motion.cycle:
+        counters = set(support) - set(cycle.model.states)
+        support = found.model.select({*cycle.support, *counters})
     return Limit(kind, run.final, support, float(run.t[-1]), None, *motion)
 
 

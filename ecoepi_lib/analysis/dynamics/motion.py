@@ -7,6 +7,7 @@ patterns is left undecided, as a slowly fading oscillation and a quasi-periodic 
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,14 +16,16 @@ from ecoepi_lib.analysis.dynamics.coordinates import parameter_values
 from ecoepi_lib.analysis.dynamics.cycles.floquet import NEUTRAL, growths
 from ecoepi_lib.analysis.dynamics.cycles.loops import coordinates_of, cycles_beside, distance
 from ecoepi_lib.analysis.dynamics.cycles.orbits import FINE
-from ecoepi_lib.analysis.dynamics.cycles.results import Cycle, describe
+from ecoepi_lib.analysis.dynamics.cycles.results import Cycle, describe, to_search
 from ecoepi_lib.analysis.dynamics.integration import TOLERANCE, lsoda
-from ecoepi_lib.analysis.dynamics.simulation import Run, Stepper
+from ecoepi_lib.analysis.dynamics.simulation import COMPLETE, DIVERGED, Run, Stepper
 from ecoepi_lib.analysis.equilibria.results import Equilibria
+from ecoepi_lib.analysis.equilibria.totals import confine
 from ecoepi_lib.model import Array
 
 REST, CYCLE, CHAOS = "rest", "cycle", "chaos"
 HETEROCLINIC, UNBOUNDED, UNDECIDED = "heteroclinic", "unbounded", "undecided"
+_DECADES = 16  # the further powers of ten of time through which a slow growth must go on
 _STRETCH, _GAP = 250, 1e-7  # the steps between two measurements of twin runs, and their distance
 
 
@@ -37,26 +40,37 @@ class Motion(NamedTuple):
 def classify(found: Equilibria, stepper: Stepper, windows: list[Array], steps: float) -> Motion:
     """Classify a run. Each window holds some of its states, ten times later than the last."""
     trail = stepper.trail()
-    if _keeps_growing(found, windows):
+    if _keeps_growing(stepper, windows):
         return Motion(UNBOUNDED)
     if _lingers_ever_longer(found, trail):
         return Motion(HETEROCLINIC)
-    if cycle := _attracting_cycle(trail):
+    if cycle := _attracting_cycle(trail, stepper.start):
         return Motion(CYCLE, cycle)
     if exponent := _lyapunov_exponent(stepper, trail, steps):
         return Motion(CHAOS, exponent=exponent)
     return Motion(UNDECIDED)
 
 
-def _keeps_growing(found: Equilibria, windows: list[Array]) -> bool:
-    """Tell whether a state has left the equilibria behind, and gains no less in each decade."""
-    if len(windows) < 4:
-        return False
-    sizes = abs(np.array(windows[-4:]))
-    rising = (sizes.min(axis=1)[1:] > sizes.max(axis=1)[:-1]).all(axis=0)
-    gains = np.diff(sizes[:, -1], axis=0)
-    beyond = sizes[-1, -1] > 10 * np.max([0 * gains[0], *(p.state for p in found.points)], axis=0)
-    return bool((rising & beyond & (gains[1:] > 0.99 * gains[:-1]).all(axis=0)).any())
+def _keeps_growing(stepper: Stepper, windows: list[Array]) -> bool:
+    """Tell whether a state gains no less in each power of ten of time than in the one before.
+
+    A slow process begins in that way too, so the run is then followed for many more of them.
+    """
+    windows = windows[-4:]
+    while len(windows) >= 4:
+        sizes = abs(np.array(windows))
+        rising = (sizes.min(axis=1)[1:] > sizes.max(axis=1)[:-1]).all(axis=0)
+        gains = np.diff(sizes[:, -1], axis=0)
+        if not (rising & (gains[1:] > 0.99 * gains[:-1]).all(axis=0)).any():
+            break
+        if len(windows) == 4 + _DECADES:
+            return True
+        stepper.steps_left, end = 5000, 10 * stepper.t
+        run = stepper.advance(end, np.linspace(end / 2, end, 8))
+        if run.status != COMPLETE:
+            return run.status == DIVERGED
+        windows.append(run.states)
+    return False
 
 
 def _lingers_ever_longer(found: Equilibria, trail: Run) -> bool:
@@ -81,15 +95,19 @@ def _lingers_ever_longer(found: Equilibria, trail: Run) -> bool:
     return False
 
 
-def _attracting_cycle(trail: Run) -> Cycle | None:
+def _attracting_cycle(trail: Run, start: Array) -> Cycle | None:
     """Return a cycle that the run is on, or that is close by and attracts it."""
+    model = trail.model
+    confined = confine(replace(model, start=dict(zip(model.states, start, strict=True))))
+    kept = [model.states.index(name) for name in confined.unpinned.states]
+    trail = Run(to_search(confined), trail.t, trail.states[:, kept], trail.log10[:, kept])
     living = set(np.flatnonzero(np.isfinite(trail.log10[-1])))
     for orbit in cycles_beside(trail.model, trail, 1, FINE):
         felt = [v[0].real for group, v in growths(orbit).items() if not group or living & {*group}]
         gap = distance(orbit, coordinates_of(orbit.flow, trail)[-1])
         near = gap < (0.02 if felt[0] < -NEUTRAL else 1e-4) and felt[0] < NEUTRAL
         if near and max(felt[1:], default=-1) < -NEUTRAL:
-            return describe(orbit, trail.model)
+            return describe(orbit, confined)
     return None
 
 

@@ -147,6 +147,18 @@ def test_regions_follow_the_curves_and_are_named_in_words():
     plt.close(figure)
 
 
+def test_a_border_that_is_no_bifurcation_is_found_by_sampling():
+    # The mutualists' equilibrium escapes to infinity at a = 1.
+    model = read("x'=x*(r - x + a*y); y'=y*(1 - y + a*x); par r=1, a=0")
+    found = ee.find_boundaries(model, {"r": (0.5, 2), "a": (0, 1.7)})
+    assert "escapes to infinity" in found.note
+    figure = found.plot()
+    coexistence = figure.axes[0].collections[0].get_paths()[0]
+    for r in np.linspace(0.55, 1.95, 15):
+        assert [coexistence.contains_point((r, a)) for a in (0.96, 1.04)] == [True, False]
+    plt.close(figure)
+
+
 def test_a_range_may_begin_where_the_equations_are_undefined():
     figure = ee.find_boundaries(read(ROSENZWEIG), {"K": (0, 2), "d": (0.1, 0.9)}).plot()
     assert figure.axes[0].get_xlim() == (0, 2)

@@ -149,6 +149,18 @@ def test_a_cycle_that_swells_too_fast_to_follow_is_taken_up_beyond(cycles):
     assert band.highs[-1] == approx(run.states[run.t > 1.5e5].max(axis=0), rel=1e-3)
 
 
+@pytest.mark.parametrize("third", ["", " + (z - v)/1000; z'=5*(v - z)"])
+def test_cycles_that_creep_along_repelling_states_are_stable(third):
+    diagram = follow(f"par a=0; w'=(v - a)/100; v'=v - v^3/3 - w + 2{third}", "a", 0.9, 1.1)
+    assert of_cycles(diagram) == []
+    assert {kind for branch in diagram.cycles for kind in branch.stability} == {"stable"}
+
+
+def test_a_range_that_ends_on_the_hopf_point():
+    (branch,) = follow(ROSENZWEIG, "K", 3, 5).cycles
+    assert branch.ending == "it shrinks to an equilibrium"
+
+
 def test_a_range_without_cycles_says_so():
     diagram = follow(ROSENZWEIG, "K", 0.5, 2.9)
     assert diagram.cycles == ()

@@ -113,6 +113,42 @@ def test_invaders_that_pass_through_stages_share_a_floquet_rate():
     assert ee.invasion_rates(model, cycle) == approx({"e": rate, "i": rate, "r": -1}, rel=1e-6)
 
 
+def test_a_species_that_rests_at_one_is_present():
+    found = {cycle.support: cycle for cycle in cycles(f"{ROSENZWEIG}; z'=z*(1 - z)")}
+    assert found["x", "y", "z"].stability == "stable"
+    assert found["x", "y"].stability == "unstable"
+
+
+def test_a_cycle_is_not_listed_again_with_twice_its_period():
+    genes = (
+        f"m{k}'=216/(1 + p{(k + 2) % 3}^2) + 0.216 - m{k}; p{k}'=5*(m{k} - p{k})" for k in range(3)
+    )
+    assert len(cycles("; ".join(genes))) == 1
+
+
+def test_a_very_stiff_cycle():
+    (cycle,) = cycles("x'=y; y'=1000*(1 - x^2)*y - x")
+    # The first two terms of the period's expansion in 1/1000.
+    assert cycle.period == approx(1000 * (3 - 2 * np.log(2)) + 0.7014, abs=0.01)
+
+
+def test_a_counter_is_no_invader():
+    model = read(f"{DISEASE}; eaten'=x*y")
+    assert list(ee.invasion_rates(model, ee.find_cycles(model)[0])) == ["z"]
+
+
+@pytest.mark.parametrize("invaders", ["a'=4*x*a*b/(a + b) - a; b'=a - 5*b", "a'=sqrt(a)*x - a"])
+def test_invaders_without_a_linearisation_have_no_rate(invaders):
+    model = read(f"{ROSENZWEIG}; {invaders}")
+    for community in (cycles(ROSENZWEIG)[0], [1, 1.5, 0, 0][: len(model.states)]):
+        with pytest.raises(ee.ModelError, match="no derivative"):
+            ee.invasion_rates(model, community)
+
+
+def test_species_that_fade_towards_an_undefined_face_are_on_no_cycle():
+    assert not cycles(f"{ROSENZWEIG}; a'=3.9*x*a*b/(a + b) - a; b'=a - 5*b")
+
+
 def test_a_cycle_of_another_model_is_refused():
     (cycle,) = cycles(ROSENZWEIG)
     with pytest.raises(ee.ModelError, match="not a solution"):
@@ -144,6 +180,7 @@ def test_a_closed_population_is_searched_within_its_total():
     assert gap_after_a_period(model, cycle) < 1e-8
     assert cycle.multipliers == approx(smaller.multipliers, abs=1e-8)
     assert cycle.stability == "stable"
+    assert ee.find_limit(model, max_steps=8000).cycle.multipliers == approx(cycle.multipliers)
 
 
 @pytest.mark.parametrize(
@@ -213,5 +250,7 @@ def test_a_copy_is_whole_and_read_only(copied):
 def test_bad_input():
     with pytest.raises(ee.ModelError, match="depends on the time"):
         ee.find_cycles(read("x'=sin(t) - x"))
+    with pytest.raises(ee.ModelError, match="Expected one cycle"):
+        ee.invasion_rates(read(DISEASE), cycles(ROSENZWEIG))
     with pytest.raises(ee.ModelError, match="Expected a Model"):
         ee.find_cycles(ROSENZWEIG)

@@ -29,6 +29,18 @@ def test_every_orbit_of_a_centre_is_a_cycle(offset):
     assert found.cycle["x"].max() - 1 == approx(offset, rel=1e-3)
 
 
+def test_a_counter_does_not_hide_a_cycle():
+    found = limit(f"{ROSENZWEIG.format(4)}; eaten'=x*y", (1, 1, 0))
+    assert (found.period, found.support) == (approx(18.43629396), ("x", "y", "eaten"))
+
+
+@pytest.mark.parametrize(
+    "slow", ["x'=z/1e9; z'=-x/1e9", "x'=z/1e9; z'=-z/1e9", "x'=-(1000 + x)/1e10; z'=-z"]
+)
+def test_the_beginning_of_a_slow_process_is_not_unbounded_growth(slow):
+    assert limit(f"{slow}; y'=1 - y", (0, 1, 0.5)).behaviour != "unbounded"
+
+
 def test_rest_has_no_period():
     found = limit(ROSENZWEIG.format(2), (1, 2))
     assert (found.behaviour, found.period, found.cycle) == ("rest", None, None)

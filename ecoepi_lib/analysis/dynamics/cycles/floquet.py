@@ -25,10 +25,13 @@ Growths = dict[tuple[int, ...], Any]  # by the absent states that invade togethe
 def growths(orbit: Orbit) -> Growths:
     """Return the growths within the cycle's face, without the trivial one, and those across it."""
     flow, units = orbit.flow, orbit.flow.units
-    steps = responses(orbit.durations, orbit.jacobians)[:, -1] * units / units[:, None]
-    # Leaving out the direction of motion removes the multiplier 1, which would hide one near it.
-    across = np.linalg.svd(flow.rates(orbit.starts, orbit.position)[:, None] / units)[2][:, 1:]
-    within = _of_product(np.roll(across, -1, axis=0) @ steps @ across.swapaxes(1, 2))
+    if len(units) == 2:  # by Liouville's formula, the one growth is the integral of the trace
+        within = orbit.period * np.einsum("ji,jiaa", orbit.weights, orbit.jacobians)[None] + 0j
+    else:
+        steps = responses(orbit.durations, orbit.jacobians)[:, -1] * units / units[:, None]
+        # Without the direction of motion there is no multiplier 1, which would hide one near it.
+        across = np.linalg.svd(flow.rates(orbit.starts, orbit.position)[:, None] / units)[2][:, 1:]
+        within = _of_product(np.roll(across, -1, axis=0) @ steps @ across.swapaxes(1, 2))
     absent = [k for k in range(len(flow.model.states)) if k not in flow.coordinates.moving]
     field = NumericField(flow.model, flow.changes(orbit.position))
     return {(): within, **invasions(field, orbit.states, orbit.durations, absent)}

@@ -43,10 +43,10 @@ def cycles_beside(model: Model, run: Run, sign: int, tolerance: float) -> Iterat
     fading = (tops[1:] < tops[:-1] - 0.01).all(axis=0) & (sizes > 0)
     for kept in [sizes, np.where(fading, 0, sizes)] if fading.any() else [sizes]:
         flow = flow_through(model, kept)
-        if len(flow.units) > 1:
+        if len(flow.units) > 1 and (kept is sizes or not fading[flow.coordinates.moving].any()):
             for loop in _loops(flow, run.t, coordinates_of(flow, run), sign):
                 if found := solve(loop, tolerance=tolerance):
-                    yield _single_turn(found, tolerance)
+                    yield single_turn(found, tolerance)
 
 
 def _loops(flow: Flow, t: Array, u: Array, sign: int) -> Iterator[Orbit]:
@@ -80,7 +80,8 @@ def turns(orbit: Orbit) -> int:
     return 1 + int(np.flatnonzero(gaps < 1e-4 * np.ptp(orbit.starts / units, axis=0).max())[-1])
 
 
-def _single_turn(orbit: Orbit, tolerance: float) -> Orbit:
+def single_turn(orbit: Orbit, tolerance: float) -> Orbit:
+    """Return one turn of an orbit that may go round the same cycle several times."""
     if (count := turns(orbit)) == 1:
         return orbit
     period = orbit.period / count

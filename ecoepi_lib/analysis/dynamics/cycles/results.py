@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from ecoepi_lib.analysis.dynamics.cycles.floquet import growths, stability
 from ecoepi_lib.analysis.dynamics.cycles.orbits import NODES, Orbit
 from ecoepi_lib.analysis.equilibria.results import ReadOnly, present
+from ecoepi_lib.analysis.equilibria.totals import Confined
 from ecoepi_lib.formula import text
 from ecoepi_lib.model import Array, Model
 
@@ -95,17 +95,27 @@ def _row(cycle: Cycle) -> tuple[str, ...]:
 
 def support_of(orbit: Orbit) -> tuple[str, ...]:
     """Return the species that are present on an orbit."""
-    flow, sizes = orbit.flow, np.zeros(len(orbit.flow.model.states))
+    flow, present = orbit.flow, np.zeros(len(orbit.flow.model.states), dtype=bool)
     # A state that is followed plainly, and that tends to zero, leaves only rounding errors.
-    sizes[flow.coordinates.moving] = abs(orbit.nodes).max(axis=(0, 1)) / flow.units
-    return tuple(itertools.compress(flow.model.states, sizes > 1e-11))
+    visible = abs(orbit.nodes).max(axis=(0, 1)) > 1e-11 * flow.units
+    present[flow.coordinates.moving] = visible | flow.coordinates.logarithmic
+    return tuple(itertools.compress(flow.model.states, present))
 
 
-def describe(orbit: Orbit, model: Model, pinned: Iterable[object] = ()) -> Cycle:
-    """Return an orbit as a result. Each ``pinned`` total adds a rate of -1, which is left out."""
+def to_search(confined: Confined) -> Model:
+    """Return the model in which cycles are sought: without counters, and with its totals pinned."""
+    return confined.model if _pinned(confined) else confined.unpinned
+
+
+def _pinned(confined: Confined) -> int:
+    return 0 if confined.needs_start or confined.unpinned.eliminated else len(confined.totals)
+
+
+def describe(orbit: Orbit, confined: Confined) -> Cycle:
+    """Return an orbit as a result. Each pinned total adds a rate of -1, which is left out."""
     found = growths(orbit)
     logs = np.concatenate([[0], *found.values()])
-    for _ in pinned:
+    for _ in range(_pinned(confined)):
         logs = np.delete(logs, np.argmin(abs(logs + orbit.period)))
     logs = logs[np.lexsort((-logs.imag, -logs.real))]
     multipliers = np.exp(np.minimum(logs.real, np.log(1e300)) + 1j * logs.imag)
@@ -115,5 +125,5 @@ def describe(orbit: Orbit, model: Model, pinned: Iterable[object] = ()) -> Cycle
     t = np.append(0, np.cumsum(durations)[:, None] + durations[:, None] * (NODES - 1))
     states, log10 = orbit.flow.coordinates.decode(np.vstack((nodes[-1, -1], *nodes)))
     means = orbit.weights.ravel() @ orbit.states
-    where = model, support_of(orbit), float(t[-1])
+    where = confined.unpinned, support_of(orbit), float(t[-1])
     return Cycle(*where, multipliers, stability(found), t, states, log10, means)

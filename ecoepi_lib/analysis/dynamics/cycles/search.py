@@ -19,9 +19,9 @@ import numpy as np
 
 from ecoepi_lib.analysis.dynamics.cycles.families import newborn, oscillating_face, walk, where
 from ecoepi_lib.analysis.dynamics.cycles.floquet import NEUTRAL, growths
-from ecoepi_lib.analysis.dynamics.cycles.loops import cycles_beside, flow_through, same
+from ecoepi_lib.analysis.dynamics.cycles.loops import cycles_beside, flow_through, same, single_turn
 from ecoepi_lib.analysis.dynamics.cycles.orbits import FINE, PERIOD, ROUGH, SIZE, Flow, Orbit, solve
-from ecoepi_lib.analysis.dynamics.cycles.results import Cycles, describe
+from ecoepi_lib.analysis.dynamics.cycles.results import Cycles, describe, to_search
 from ecoepi_lib.analysis.dynamics.fate import time_unit
 from ecoepi_lib.analysis.dynamics.simulation import Stepper
 from ecoepi_lib.analysis.equilibria.find import find_equilibria
@@ -83,10 +83,9 @@ def find_cycles(model: Model) -> Cycles:
     """
     require_autonomous(model)
     confined = confine(model)
-    pinned = () if confined.needs_start or model.eliminated else confined.totals
-    orbits, neutral = search(confined.model if pinned else confined.unpinned)
+    orbits, neutral = search(to_search(confined))
     precise = [solve(orbit, tolerance=FINE) for orbit in orbits]
-    found = [describe(orbit, confined.unpinned, pinned) for orbit in precise if orbit]
+    found = [describe(orbit, confined) for orbit in precise if orbit]
     cycles = Cycles(sorted(found, key=lambda c: (len(c.support), c.support, c.period)))
     notes = ["" if found else "No cycle was found.", _SEARCH, _NEUTRAL if neutral else ""]
     if not all(precise):
@@ -137,15 +136,22 @@ def _from_runs(found: Equilibria) -> Iterator[Orbit]:
 def from_run(model: Model, start: Array, unit: float, sign: int = 1) -> Iterator[Orbit]:
     """Yield the cycles beside one run, given a unit of time and the direction in which it goes."""
     followed = replace(model, equations=tuple(sign * rate for rate in model.equations))
-    stepper = Stepper(followed, start, _STEPS if sign > 0 else _STEPS // 4)
-    stepper.advance(1e6 * unit, np.array([1e6 * unit]))
+    steps = _STEPS if sign > 0 else _STEPS // 4
+    stepper, end = Stepper(followed, start, steps), 1e9 * unit
+    for _ in range(4):  # a stiff run is given more steps, until it has swung to and fro
+        stepper.advance(end, np.array([end]))
+        states = stepper.trail().states
+        swings = np.diff(states > states.mean(axis=0), axis=0).sum(axis=0).max()
+        if stepper.steps_left > 0 or stepper.t >= end or swings > 6:
+            break
+        stepper.steps_left = steps
     return cycles_beside(model, stepper.trail(), sign, ROUGH)
 
 
 def _from_spirals(found: Equilibria) -> Iterator[Orbit]:
     """Yield the cycles that grow out of each spiralling equilibrium as its damping is changed."""
     for point in found.points:
-        for value in point.eigenvalues[point.eigenvalues.imag > 0]:
+        for value in point.eigenvalues[point.eigenvalues.imag > 0][:2]:  # the two least damped
             matrix = NumericField(found.model).slopes(point.state[None])[0]
             if flow := oscillating_face(found.model, point.state, matrix, value):
                 yield from _undamped(flow, flow.coordinates.encode(point.state[None])[0], value)
@@ -165,7 +171,7 @@ def _undamped(flow: Flow, centre: Array, value: complex) -> Iterator[Orbit]:
             yield replace(b, flow=flow, position=0.0)
             return
         if a.position * b.position < 0 and (orbit := where(a, b, lambda orbit: orbit.position)):
-            yield replace(orbit, flow=flow, position=0.0)
+            yield single_turn(replace(orbit, flow=flow, position=0.0), ROUGH)
         if (
             abs(b.position) > 3
             or b.summary[PERIOD] > first.summary[PERIOD] + 3
