@@ -198,8 +198,9 @@ def test_no_cycle_is_invented(text):
     assert "No cycle was found" in repr(cycles(text))
 
 
-def test_cycles_that_cross_a_corner_are_listed_once():
-    found = cycles("x'=x*(1 - x/6) - min(x, 1)*y; y'=y*(min(x, 1) - 0.8)")
+@pytest.mark.parametrize("capacity", [5, 6, 7])
+def test_cycles_that_cross_a_corner_are_listed_once(capacity):
+    found = cycles(f"x'=x*(1 - x/{capacity}) - min(x, 1)*y; y'=y*(min(x, 1) - 0.8)")
     assert [cycle.stability for cycle in found] == ["unstable", "stable"]
 
 

@@ -104,7 +104,8 @@ def same(a: Orbit, b: Orbit) -> bool:
     spreads = [np.sqrt(orbit.weights.ravel() @ (orbit.states - means[0]) ** 2) for orbit in (a, b)]
     gaps = np.maximum(abs(means[0] - means[1]), abs(spreads[0] - spreads[1]))
     slack = 1e-3 * spreads[0] + 1e-9 * abs(means[0]) + 1e-12 * spreads[0].max()
-    if abs(a.period / b.period - 1) > 1e-3 or (gaps > slack).any():
+    ratio = max(a.period, b.period) / min(a.period, b.period)  # one may go round several times
+    if abs(ratio / round(ratio) - 1) > 1e-3 or (gaps > slack).any():
         return False
     # Two cycles that are about to merge are as close as that, but only one of them repels.
     first, second = ((growths(orbit)[()].real > NEUTRAL).sum() for orbit in (a, b))

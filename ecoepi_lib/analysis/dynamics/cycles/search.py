@@ -85,11 +85,11 @@ def find_cycles(model: Model) -> Cycles:
     confined = confine(model)
     orbits, neutral = search(to_search(confined))
     precise = [solve(orbit, tolerance=FINE) for orbit in orbits]
-    found = [describe(orbit, confined) for orbit in precise if orbit]
+    found = [describe(fine or rough, confined) for fine, rough in zip(precise, orbits, strict=True)]
     cycles = Cycles(sorted(found, key=lambda c: (len(c.support), c.support, c.period)))
     notes = ["" if found else "No cycle was found.", _SEARCH, _NEUTRAL if neutral else ""]
     if not all(precise):
-        notes.append("A likely cycle is left out, since it could not be computed accurately.")
+        notes.append("A cycle could not be refined in full, so fewer of its digits are right.")
     cycles.note = " ".join(filter(None, [*notes, confined.note]))
     return cycles
 
@@ -97,7 +97,7 @@ def find_cycles(model: Model) -> Cycles:
 def search(model: Model) -> tuple[list[Orbit], bool]:
     """Return the distinct orbits that are found, and whether one has a second multiplier of 1."""
     found, orbits, neutral = find_equilibria(model), list[Orbit](), set()
-    for orbit in itertools.chain(_from_runs(found), _from_spirals(found)):
+    for orbit in sorted([*_from_runs(found), *_from_spirals(found)], key=lambda o: o.period):
         if not any(same(orbit, other) for other in orbits):
             if abs(growths(orbit)[()]).min() < NEUTRAL:
                 if orbit.flow.coordinates.kinds in neutral:
