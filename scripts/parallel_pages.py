@@ -19,7 +19,8 @@ _STATELESS = ("sphinx-mathjax-offline", "sphinx_jupyterbook_latex", "sphinx_mult
 
 def _one_page_each(pages: Sequence[str], processes: int) -> list[list[str]]:
     # Sphinx's own batches are alphabetical, which gives all the slow chapters to one process.
-    return [[page] for page in pages]
+    # It starts one batch in each process, and then takes the waiting ones from the end.
+    return [[page] for page in (*pages[:processes], *reversed(pages[processes:]))]
 
 
 def _turn(page: str, source: str) -> tuple[int, int]:

@@ -4,9 +4,11 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 
 import parallel_pages
 import pytest
+from sphinx.util.parallel import ParallelTasks, parallel_available
 
 from ecoepi_lib import papers
 
@@ -68,3 +70,17 @@ def test_pages_that_gather_audits_come_after_the_chapters_and_the_rest():
         "book/beyond/scorecard": "{ the longest of all calls paper.audit() }",
     }
     assert sorted(sorted(pages), key=lambda page: turn(page, pages[page])) == list(pages)
+
+
+@pytest.mark.skipif(not parallel_available, reason="Sphinx needs to fork")
+def test_sphinx_starts_the_pages_in_their_turn(tmp_path):
+    def read(batch):
+        while not (tmp_path / "all queued").exists():
+            time.sleep(0.01)
+
+    tasks, finished = ParallelTasks(1), []
+    for batch in parallel_pages._one_page_each("abcd", 1):
+        tasks.add_task(read, batch, lambda batch, _: finished.extend(batch))
+    (tmp_path / "all queued").touch()
+    tasks.join()
+    assert finished == list("abcd")
