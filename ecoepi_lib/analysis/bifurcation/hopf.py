@@ -35,10 +35,13 @@ def lyapunov_coefficient(model: Model, state: Array, frequency: float) -> float:
     """Return Re G21 / 2 at a Hopf point: 0 where its terms cancel, as they do at a centre."""
     mp, field = _precise_field(model.equations, symbols_of(model), get_ident())
     values = [mp.mpf(v.numerator) / v.denominator for v in model.parameters.values()]
+    centre = [mp.mpf(x) for x in state]
 
     def derivative(order: int, direction: Any) -> Any:
+        steps = [mp.mpc(d) if d.imag else mp.mpf(d.real) for d in direction]  # reals are quicker
+
         def along(h: Any) -> Any:
-            moved = (mp.mpf(x) + h * mp.mpc(d) for x, d in zip(state, direction, strict=True))
+            moved = (x + h * d for x, d in zip(centre, steps, strict=True))
             return np.array(field(*moved, *values), dtype=object)
 
         return mp.diff(along, 0, order).astype(complex)

@@ -209,7 +209,8 @@ class Locus(Path):
         special += [(TAKENS, place) for _, place in takens]
         cuts = list(self.zeros(path, self.growth)) + (takens if self.kind == HOPF else [])
         if self.kind == HOPF:
-            special += [(BAUTIN, place) for _, place in self.zeros(inner, self.lyapunov)]
+            fewer = [*inner[:-1:2], *inner[-1:]]  # this test is by far the slowest
+            special += [(BAUTIN, place) for _, place in self.zeros(fewer, self.lyapunov)]
         for kind, place in special:
             others = self.spectrum(place)[1].real
             if (kind, self.kind) == (TAKENS, FOLD):  # the second zero is among the others

@@ -146,10 +146,11 @@ class Orbit:
 
         They are its position, and measures of its period, its size and each population's mean.
         """
-        return self.summarised()[0]
+        return self.summarised[0]
 
+    @cached_property
     def summarised(self) -> tuple[Array, Array, Array]:
-        """Return the summary, and its derivatives by the nodes and by the lengths' logarithms."""
+        """The summary, and its derivatives by the nodes and by the lengths' logarithms."""
         u, units, logs = self.nodes, self.flow.units, np.array(self.flow.coordinates.logarithmic)
         weights = self.weights[..., None]
         offsets = (u - (weights * u).sum(axis=(0, 1))) / units
@@ -276,7 +277,7 @@ def _newton_step(
     # What remains unknown is each interval's start and length, and last of all the position.
     size = count * (n + 1) + 1
     own = np.column_stack((np.arange(size - 1).reshape(count, -1), np.full(count, size - 1)))
-    summary, by_nodes, by_lengths = orbit.summarised()
+    summary, by_nodes, by_lengths = orbit.summarised
     last = np.einsum("s,sjia,jiac->jc", direction, by_nodes, local, optimize=True)
     last[:, n] += direction @ by_lengths
     last[0, n + 1] += direction[POSITION]
