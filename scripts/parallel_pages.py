@@ -24,14 +24,16 @@ def _one_page_each(pages: Sequence[str], processes: int) -> list[list[str]]:
 
 
 def _turn(page: str, source: str) -> tuple[int, int]:
-    """Put the chapters first, and last the notebooks that would wait for the chapters' audits.
+    """Put the chapters first, and after the other notebooks those that wait for their audits.
 
-    Within each group the longest comes first, so that no process is left with it at the end.
+    Within each group the longest comes first, and the pages that run nothing come last of all, so
+    that no process is left with a slow page at the end.
     """
     if page.startswith("book/papers/"):
         return 0, -len(source)
-    waits = source.startswith("{") and re.search(r"\.(audit|outline)\(\)", source)
-    return 2 if waits else 1, -len(source)
+    if not source.startswith("{"):
+        return 3, -len(source)
+    return 2 if re.search(r"\.(audit|outline)\(\)", source) else 1, -len(source)
 
 
 def _start(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:

@@ -61,13 +61,14 @@ def test_an_outline_is_the_same_after_it_is_stored(name):
     assert restored.ledger._repr_markdown_() == outline.ledger._repr_markdown_()
 
 
-def test_pages_that_gather_audits_come_after_the_chapters_and_the_rest():
+def test_pages_that_gather_audits_come_after_the_other_notebooks():
     turn = parallel_pages._turn
     pages = {
         "book/papers/long": "{ long.outline() and more }",
         "book/papers/short": "{ short.audit() }",
-        "book/teaching": "# Teaching",
+        "book/methods/proof": "{ a notebook }",
         "book/beyond/scorecard": "{ the longest of all calls paper.audit() }",
+        "book/teaching": "# Teaching",
     }
     assert sorted(sorted(pages), key=lambda page: turn(page, pages[page])) == list(pages)
 
